@@ -6,7 +6,7 @@ import json
 from cases import PEERS_METRIC, WORKLOADS, engine
 from timing import seconds
 
-from motiflab.engine import lanes
+from motiflab.engine.stepping import lanes
 
 
 def main() -> None:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from motiflab import plot
-    from motiflab.analysis import optimum
     from motiflab.api.coupling import Coupling, Edge
     from motiflab.api.events import Events
     from motiflab.api.metric import Axis, Metric, NotApplicable
@@ -18,9 +17,10 @@ if TYPE_CHECKING:
     from motiflab.api.stimulus import Stimulus
     from motiflab.bifurcation.api import bifurcate
     from motiflab.errors import UserError
+    from motiflab.execution.notebook import run
     from motiflab.graphs.reading import read_network
-    from motiflab.notebook import run
     from motiflab.registry import register
+    from motiflab.results.optima import optimum
     from motiflab.results.reading import load
 
 __version__ = "0.1.0"
@@ -43,11 +43,11 @@ _HOMES = {
     "Value": "api.plugin",
     "bifurcate": "bifurcation.api",
     "load": "results.reading",
-    "optimum": "analysis",
+    "optimum": "results.optima",
     "param": "api.plugin",
     "read_network": "graphs.reading",
     "register": "registry",
-    "run": "notebook",
+    "run": "execution.notebook",
 }
 
 __all__ = [

@@ -3,8 +3,8 @@
 import numpy as np
 
 from motiflab import registry
-from motiflab.batch import Batch, Part, Record, Sim
-from motiflab.network import build_network
+from motiflab.graphs.network import build_network
+from motiflab.sweep.batch import Batch, Part, Record, Sim
 
 
 def make_batch(config=None, **groups):

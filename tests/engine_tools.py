@@ -3,10 +3,10 @@
 import numpy as np
 
 from motiflab import Metric
-from motiflab.engine import seeds
 from motiflab.engine.compiler.kernel import Program
-from motiflab.engine.noise_source import NoiseSource
 from motiflab.engine.simulate import simulate
+from motiflab.engine.stepping import seeds
+from motiflab.engine.stepping.noise_source import NoiseSource
 
 
 def draw(seed, trials, steps, rows):

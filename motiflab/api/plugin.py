@@ -28,6 +28,7 @@ class Field:
     at_most: float | None = None
     choices: tuple[Any, ...] | None = None
     types: tuple[type, ...] = ()
+    fixed: bool = False
 
     @property
     def numeric(self) -> bool:
@@ -74,9 +75,14 @@ def param(
     above: float | None = None,
     at_most: float | None = None,
     choices: tuple[Any, ...] | None = None,
+    fixed: bool = False,
 ) -> Any:
-    """A field's default with a description and limits: `tau: float = param(10, above=0)`."""
-    return Field(default, doc, at_least, above, at_most, choices)
+    """A field's default with a description and limits: `tau: float = param(10, above=0)`.
+
+    A `fixed` float reaches the plugin as an ordinary number, so that it can size a table or stand
+    in an `if`. It takes no subscript or distribution, and each swept value is set up on its own.
+    """
+    return Field(default, doc, at_least, above, at_most, choices, fixed=fixed)
 
 
 class Configurable:
@@ -156,7 +162,7 @@ def _declare(cls: type, name: str, hint: Any, inherited: Field | None) -> Field:
 
 
 class Plugin(Configurable):
-    """Base of the six kinds of plugin."""
+    """Base of every kind of plugin."""
 
     kind: ClassVar[str]
     plugin_name: ClassVar[str] = ""

@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike
 
 from motiflab.api.metric import NotApplicable
 from motiflab.api.plugin import State, Value
-from motiflab.engine.symbols import Symbol, lift, node, walk
+from motiflab.api.symbols import Symbol, lift, node, walk
 from motiflab.errors import AuthorError
 
 if TYPE_CHECKING:
     import networkx as nx
 
-    from motiflab.engine.system import System
+    from motiflab.engine.tracing.system import System
 
 Phase = Literal["auto", "events", "hilbert"]
 

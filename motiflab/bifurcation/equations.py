@@ -9,9 +9,9 @@ import numpy as np
 
 from motiflab.api.plugin import Value
 from motiflab.api.stimulus import Stimulus
-from motiflab.batch import Batch, Part
 from motiflab.engine.field import VectorField, stacked
 from motiflab.errors import blame
+from motiflab.sweep.batch import Batch, Part
 
 # Offsets and weights of central differences, and a step that suits each, relative to the scale.
 _SECOND_ORDER = np.array([-1, 1]), np.array([-1, 1]) / 2, 3e-6

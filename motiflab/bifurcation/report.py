@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 import xarray as xr
 
-from motiflab.selection import key_of, swept_dimensions, value_texts
+from motiflab.results.selection import key_of, swept_dimensions, value_texts
 
 
 def is_diagram(ds: xr.Dataset) -> bool:

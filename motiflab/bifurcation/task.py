@@ -14,8 +14,8 @@ from motiflab.api.plugin import Configurable, param
 from motiflab.bifurcation.equations import Equations, is_periodic
 from motiflab.config.compose import plan
 from motiflab.errors import UserError, suggest
-from motiflab.plan import Family, Sweep, section
-from motiflab.subscripts import base_fields
+from motiflab.sweep.plan import Family, Sweep, section
+from motiflab.sweep.subscripts import base_fields
 
 MOST_DIAGRAMS = 5000
 MOST_EQUATIONS = 256

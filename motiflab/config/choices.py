@@ -15,7 +15,7 @@ from motiflab.config.request import Request
 from motiflab.config.schema import SECTIONS, Owners, all_keys, locate
 from motiflab.config.settings import GROUPS, Setting, Settings, found_in
 from motiflab.errors import UserError, suggest
-from motiflab.plan import Dimension
+from motiflab.sweep.plan import Dimension
 
 CHOOSERS = (*GROUPS, "metrics")
 """The keys whose values are plugins."""

@@ -19,7 +19,7 @@ from motiflab.config.sizes import check_points, check_setups, check_steps
 from motiflab.config.unknown import settle_unknown
 from motiflab.config.variants import Resolution
 from motiflab.errors import UserError
-from motiflab.plan import Dimension, Output, Sweep
+from motiflab.sweep.plan import Dimension, Output, Sweep
 
 if TYPE_CHECKING:
     from omegaconf import DictConfig

@@ -11,7 +11,7 @@ from motiflab.config.grammar import spell
 from motiflab.config.grids import Grid, as_list
 from motiflab.config.schema import typed
 from motiflab.errors import UserError
-from motiflab.plan import Dimension
+from motiflab.sweep.plan import Dimension
 
 
 def make_dimension(key: str, grid: Grid, fields: Sequence[tuple[str, Field]]) -> Dimension:

@@ -9,9 +9,9 @@ import numpy as np
 from motiflab.config.choices import Choice
 from motiflab.config.settings import found_in
 from motiflab.errors import UserError
-from motiflab.network import Network
-from motiflab.plan import Sweep, Variant
-from motiflab.subscripts import SUBSCRIPTED_KINDS, NoSuchPlace, Subscript, parse_subscript
+from motiflab.graphs.network import Network
+from motiflab.sweep.plan import Sweep, Variant
+from motiflab.sweep.subscripts import SUBSCRIPTED_KINDS, NoSuchPlace, Subscript, parse_subscript
 
 
 def place_subscripts(sweep: Sweep, choices: Sequence[Choice]) -> Sweep:

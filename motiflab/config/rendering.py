@@ -11,7 +11,7 @@ from motiflab.config.grids import as_list
 from motiflab.config.links import escape
 from motiflab.config.settings import NAME, Settings
 from motiflab.config.variants import Resolution
-from motiflab.plan import Dimension
+from motiflab.sweep.plan import Dimension
 
 _MOST_LISTED = 10_000
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from motiflab.api.plugin import Configurable, Field, Plugin, param
-from motiflab.batch import Record, Sim
 from motiflab.config.grammar import FUNCTIONS, Word, called_function, natural, spell
 from motiflab.errors import UserError, suggest
-from motiflab.plan import field_of
-from motiflab.subscripts import base_fields
+from motiflab.sweep.batch import Record, Sim
+from motiflab.sweep.plan import field_of
+from motiflab.sweep.subscripts import base_fields
 
 Owners = Mapping[str, type[Configurable]]
 """By prefix, such as `sim` or `metrics.NAME`, the class whose fields are its keys."""

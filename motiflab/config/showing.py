@@ -57,7 +57,7 @@ def show(argv: Sequence[str], extra: "Owners | None" = None) -> bool:
 def _help(argv: Sequence[str]) -> str:
     from textwrap import fill
 
-    from motiflab.cli import COMMANDS
+    from motiflab.cli.dispatch import COMMANDS
     from motiflab.config.choices import CHOOSERS
     from motiflab.config.request import Request
     from motiflab.config.schema import COMMAND_KEYS, SECTIONS

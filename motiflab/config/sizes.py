@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from motiflab import limits
 from motiflab.errors import UserError
-from motiflab.plan import Dimension, Sweep, Variant
+from motiflab.sweep.plan import Dimension, Sweep, Variant
 
 
 def check_points(counts: Mapping[str, int]) -> None:

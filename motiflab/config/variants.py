@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from motiflab.api.plugin import Plugin
-from motiflab.batch import varies_in_batch
 from motiflab.config.choices import Choice
 from motiflab.config.links import escape, followed_key, has_reference, interpolate, joins_digits
 from motiflab.config.schema import COMMAND_KEYS, all_keys, find_field, locate, typed
 from motiflab.config.settings import Setting, Settings, found_in
 from motiflab.errors import UserError, suggest
-from motiflab.plan import Variant
+from motiflab.sweep.batch import varies_in_batch
+from motiflab.sweep.plan import Variant
 
 
 @dataclass

@@ -1,13 +1,13 @@
 """What a batch will yield and cost, without compiling or running it."""
 
 from motiflab import limits
-from motiflab.batch import Batch
-from motiflab.engine.observation import Observation
+from motiflab.api.symbols import digest, walk
+from motiflab.engine.measuring.observation import Observation
 from motiflab.engine.outcome import Description
-from motiflab.engine.parameters import longest_delay
-from motiflab.engine.symbols import digest, walk
-from motiflab.engine.system import System
+from motiflab.engine.tracing.parameters import longest_delay
+from motiflab.engine.tracing.system import System
 from motiflab.errors import UserError, blame
+from motiflab.sweep.batch import Batch
 
 # Rough costs on one core of a server of the 2020s.
 _SECONDS_PER_OPERATION = 2e-11

@@ -11,9 +11,9 @@ import numpy as np
 
 from motiflab.api.coupling import Edge
 from motiflab.api.plugin import Plugin, State, Value
-from motiflab.batch import Batch, Part
-from motiflab.engine.parameters import driven_nodes, spread, time_scale, wire
+from motiflab.engine.tracing.parameters import driven_nodes, spread, time_scale, wire
 from motiflab.errors import AuthorError, blame
+from motiflab.sweep.batch import Batch, Part
 
 P = TypeVar("P", bound=Plugin)
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from motiflab.api.plugin import State, Value
-from motiflab.batch import Batch
 from motiflab.engine.field import VectorField, stacked
-from motiflab.engine.parameters import spread
+from motiflab.engine.tracing.parameters import spread
+from motiflab.sweep.batch import Batch
 
 StartNormal = Callable[[tuple[str, int, int]], np.ndarray]
 """Normals over nodes for ("model" or "noise", the noisy variable's index, the call's number)."""

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from motiflab.api.events import Events
-from motiflab.batch import Batch
-from motiflab.engine import event_list, lanes
 from motiflab.engine.compiler.native import announcing
-from motiflab.engine.integrator import Hooks, Integrator, Wave
-from motiflab.engine.noise_source import mixing_bands
-from motiflab.engine.observation import Observation
+from motiflab.engine.measuring import event_list
+from motiflab.engine.measuring.observation import Observation
+from motiflab.engine.measuring.tally import Tally
 from motiflab.engine.outcome import Outcome, Recorder, TracePiece
-from motiflab.engine.system import System
-from motiflab.engine.tables import Tables
-from motiflab.engine.tally import Tally
+from motiflab.engine.stepping import lanes
+from motiflab.engine.stepping.integrator import Hooks, Integrator, Wave
+from motiflab.engine.stepping.setup import Setup
+from motiflab.engine.tracing.system import System
+from motiflab.sweep.batch import Batch
 
 # With this many batches for each thread, none needs to be cut to keep the threads busy.
 _BATCHES_PER_THREAD = 8
@@ -33,13 +33,8 @@ class _Job:
     """What the threads share of one batch."""
 
     def __init__(self, batch: Batch, threads: int) -> None:
-        system = System(batch)
-        self.observation = Observation(system)
-        self.geometry = lanes.geometry_of(self.observation, threads)
-        self.tasks = lanes.tasks(batch.size, batch.sim.trials, self.geometry, threads)
-        records_gates = any(x.op == "gate" for x in self.observation.variables)
-        self.tables = Tables(system, self.geometry.width, records_gates)
-        self.bands = mixing_bands(batch)
+        self.observation = Observation(System(batch))
+        self.setup = Setup(self.observation, threads)
         self.tally = Tally(self.observation)
 
     def run(self, integrator: Integrator, tiles: list[lanes.Tile], hooks: Hooks) -> None:
@@ -48,10 +43,11 @@ class _Job:
         at_once = any(block.op == "trace" for block in blocks)
         waiting: list[list[Any]] = []
         for tile in tiles:
-            for wave, diverged in integrator.waves(tile, hooks):
+            for wave, health in integrator.waves(tile, hooks):
+                diverged = health.diverged
                 lost, good = (wave.points >= 0) & diverged, (wave.points >= 0) & ~diverged
                 self.tally.diverged[wave.points[lost], wave.trials[lost]] = True
-                readings = [*wave, *map(integrator.meter.read, blocks)]
+                readings = [*wave, *map(integrator.read, blocks)]
                 if good.all():
                     waiting.append(readings)
                 elif good.any():
@@ -94,7 +90,7 @@ def simulate(
         for index, batch in enumerate(batches):
             job = _Job(batch, share)
             tallies.append(job.tally)
-            yield from ((index, job, tiles) for tiles in job.tasks)
+            yield from ((index, job, tiles) for tiles in job.setup.tasks)
 
     def take() -> tuple[int, _Job, list[lanes.Tile]] | None:
         with dealing:
@@ -112,8 +108,8 @@ def simulate(
                 if mine is None or mine.observation is not job.observation:
                     buffers.close()
                     del mine  # before its successor is allocated
-                    mine = Integrator(job.observation, job.geometry, job.tables, job.bands)
-                    buffers.callback(mine.meter.close)
+                    mine = job.setup.integrator()
+                    buffers.callback(mine.close)
                 sampled = None
                 if recorder and job.observation.recorded:
                     sampled = partial(_record, recorder, index)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from motiflab.errors import UserError, authors_line
 from motiflab.execution.schedule import Schedule
-from motiflab.plan import Sweep
 from motiflab.results.writing import atomically
+from motiflab.sweep.plan import Sweep
 
 _MOST_CAUSES = 5
 _MOST_SPANS = 5

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from motiflab.errors import UserError
-from motiflab.network import Network
+from motiflab.graphs.network import Network
 from motiflab.results.wiring import graph_arrays
 
 Identity = dict[str, str]

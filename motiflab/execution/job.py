@@ -14,10 +14,10 @@ from motiflab.execution.jobs import alive
 from motiflab.execution.schedule import Cost, Schedule
 from motiflab.execution.survey import source_digests
 from motiflab.execution.work import Worker
-from motiflab.plan import Sweep
 from motiflab.results.chunks import gaps, stored_spans
 from motiflab.results.folder import Folder
 from motiflab.results.writing import WriteError, versions
+from motiflab.sweep.plan import Sweep
 
 
 def run_job(folder: Folder, ticket: Path, config: Any) -> None:

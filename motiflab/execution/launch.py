@@ -27,8 +27,8 @@ from motiflab.execution.schedule import Schedule
 from motiflab.execution.store import Store
 from motiflab.execution.survey import plugins_used
 from motiflab.execution.terminal import Terminal, in_time
-from motiflab.plan import Sweep
 from motiflab.results.writing import atomically, writing
+from motiflab.sweep.plan import Sweep
 
 JOB_SECONDS = 300.0
 MOST_JOBS = 1000

@@ -17,10 +17,10 @@ from motiflab.execution.store import Store, holds_result, open_store
 from motiflab.execution.survey import Survey, survey
 from motiflab.execution.terminal import Terminal
 from motiflab.execution.work import Worker
-from motiflab.plan import Sweep
 from motiflab.results.folder import Folder, claim
 from motiflab.results.reading import load, open_file, resume_command
 from motiflab.results.writing import WriteError, writing
+from motiflab.sweep.plan import Sweep
 
 if TYPE_CHECKING:
     from omegaconf import DictConfig
@@ -194,7 +194,7 @@ def _threads(sweep: Sweep) -> int:
 
 
 def _present(folder: Folder, terminal: Terminal, plot: bool) -> None:
-    from motiflab.analysis import optimum_lines, optimum_title
+    from motiflab.results.optima import optimum_lines, optimum_title
 
     with open_file(folder.results) as dataset:
         if message := _divergence(dataset):

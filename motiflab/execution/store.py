@@ -12,7 +12,6 @@ from motiflab.execution.failures import read_failures
 from motiflab.execution.identity import OtherSweep, digest, require_same
 from motiflab.execution.schedule import Schedule
 from motiflab.execution.survey import Survey
-from motiflab.plan import Sweep
 from motiflab.results.assembly import write_layout, write_results
 from motiflab.results.chunks import (
     DamagedChunk,
@@ -26,6 +25,7 @@ from motiflab.results.folder import Folder
 from motiflab.results.layout import in_bytes
 from motiflab.results.reading import open_file
 from motiflab.results.writing import PARTIAL, WriteError, writing
+from motiflab.sweep.plan import Sweep
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from motiflab import limits, registry
-from motiflab.batch import Batch
 from motiflab.engine.describe import describe
 from motiflab.engine.outcome import Description
 from motiflab.errors import UserError, suggest
@@ -20,11 +19,12 @@ from motiflab.execution.identity import (
     network_digest,
 )
 from motiflab.execution.schedule import Cost, Schedule
-from motiflab.network import Network
-from motiflab.plan import Family, Sweep
+from motiflab.graphs.network import Network
 from motiflab.results.layout import Clock, Layout, Member, in_bytes, lay_out
 from motiflab.results.wiring import Spread
-from motiflab.subscripts import base_fields
+from motiflab.sweep.batch import Batch
+from motiflab.sweep.plan import Family, Sweep
+from motiflab.sweep.subscripts import base_fields
 
 T = TypeVar("T")
 

@@ -14,8 +14,8 @@ from rich.text import Text
 
 from motiflab.errors import counted
 from motiflab.execution.survey import Survey
-from motiflab.plan import Dimension, Sweep
 from motiflab.results.layout import in_bytes, listed
+from motiflab.sweep.plan import Dimension, Sweep
 
 _SECONDS_BETWEEN_LINES = 30
 _MOST_SHOWN = 6

@@ -12,7 +12,6 @@ from threading import Lock
 
 import numpy as np
 
-from motiflab.batch import Batch
 from motiflab.engine.outcome import Outcome, TracePiece
 from motiflab.errors import UserError
 from motiflab.execution import schedule
@@ -20,10 +19,11 @@ from motiflab.execution.failures import Failure, record_failure
 from motiflab.execution.identity import digest, network_digest
 from motiflab.execution.schedule import Schedule
 from motiflab.execution.survey import first_point, member_of
-from motiflab.plan import Sweep
 from motiflab.results.chunks import SAMPLE, Block, OnDisk, Piece, chunk_path, write_chunk
 from motiflab.results.layout import EVENT_TIME, Member, tidy
 from motiflab.results.writing import WriteError, writing
+from motiflab.sweep.batch import Batch
+from motiflab.sweep.plan import Sweep
 
 # What one chunk may spend on finding its failing points: calls of the engine, and time.
 _RETRIES = 200

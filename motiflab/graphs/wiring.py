@@ -11,9 +11,9 @@ import networkx as nx
 from motiflab import limits
 from motiflab.errors import counted
 from motiflab.graphs.faults import Fault, quoted
+from motiflab.graphs.network import LARGEST_NUMBER_LABEL, UNPRINTABLE
 from motiflab.graphs.numbers import is_missing
 from motiflab.graphs.options import Options
-from motiflab.network import LARGEST_NUMBER_LABEL, UNPRINTABLE
 
 # Programs that hold a table as floats write node 3 as 3.0 or 3.000e+00.
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,15})([.,]0+)?")

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from motiflab.errors import UserError
 from motiflab.plot import scales
 from motiflab.plot.panels import Drawn, Panels, Style, Target, View, note_if_empty
-from motiflab.selection import Data, is_quantity, own_axis, recorded_names
+from motiflab.results.selection import Data, is_quantity, own_axis, recorded_names
 
 MOST_IN_LEGEND = 16
 _MOST_LINES = 2000

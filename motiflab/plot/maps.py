@@ -10,7 +10,7 @@ from matplotlib.colors import LogNorm, Normalize
 from motiflab.errors import UserError
 from motiflab.plot import scales
 from motiflab.plot.panels import Drawn, Panels, Style, Target, View, note_if_empty
-from motiflab.selection import Data, is_quantity
+from motiflab.results.selection import Data, is_quantity
 
 _UNDEFINED = "0.85"
 _MOST_NAMED_CELLS = 4

@@ -20,8 +20,7 @@ from motiflab.plot.maps import heatmap
 from motiflab.plot.panels import figure_size
 from motiflab.plot.rasters import raster
 from motiflab.plot.wiring import WIRING, motif, require_whole_network, with_wiring
-from motiflab.results.writing import atomically
-from motiflab.selection import (
+from motiflab.results.selection import (
     EVENT_TIME,
     at_end_node,
     is_quantity,
@@ -33,6 +32,7 @@ from motiflab.selection import (
     require_numbers,
     select,
 )
+from motiflab.results.writing import atomically
 
 _DPI = 130
 _MOST_LINES = 8

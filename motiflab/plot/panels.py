@@ -11,7 +11,7 @@ from matplotlib.figure import Figure, FigureBase
 
 from motiflab.errors import UserError
 from motiflab.plot.scales import label_of, literal, names_of
-from motiflab.selection import (
+from motiflab.results.selection import (
     Data,
     find_dimension,
     find_variable,

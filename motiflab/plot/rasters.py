@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from motiflab.errors import UserError
 from motiflab.plot import scales
 from motiflab.plot.panels import Drawn, Panels, Style, Target, View, note_if_empty
-from motiflab.selection import EVENT_TIME, Data, range_ends, require_events
+from motiflab.results.selection import EVENT_TIME, Data, range_ends, require_events
 
 _MOST_VECTOR_TICKS = 20_000
 

@@ -10,7 +10,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.scale import LinearScale, LogScale, ScaleBase, SymmetricalLogScale
 from matplotlib.transforms import Transform
 
-from motiflab.selection import is_quantity, value_texts
+from motiflab.results.selection import is_quantity, value_texts
 
 # Okabe and Ito's colours for colour-blind readers; their yellow is too faint for a line.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

@@ -18,8 +18,8 @@ from motiflab.results.wiring import Spread, node_labels, wiring_variables
 
 if TYPE_CHECKING:
     from motiflab.engine.outcome import MetricInfo
-    from motiflab.network import Network
-    from motiflab.plan import Sweep
+    from motiflab.graphs.network import Network
+    from motiflab.sweep.plan import Sweep
 
 EVENT_TIME = "event_time"
 _DIGITS = 12

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 if TYPE_CHECKING:
-    from motiflab.network import Network
+    from motiflab.graphs.network import Network
 
 T = TypeVar("T")
 

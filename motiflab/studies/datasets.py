@@ -10,7 +10,7 @@ from motiflab.config.compose import plan
 from motiflab.config.files import SearchPath, read_config
 from motiflab.errors import UserError
 from motiflab.execution.identity import OtherSweep
-from motiflab.plan import Sweep
+from motiflab.sweep.plan import Sweep
 
 
 def command(overrides: list[str]) -> str:

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 import yaml
 
-from motiflab.cli import COMMANDS, main
+from motiflab.cli.dispatch import COMMANDS, main
 
 SHORT = ["sim.duration=200", "sim.transient=0", "sim.trials=2", "metrics=[rate]"]
 
@@ -107,5 +107,5 @@ def test_the_status_reaches_the_shell_and_warnings_are_plain(write):
 
 def test_a_subcommand_gets_the_rest_of_the_line(monkeypatch):
     assert "list" in COMMANDS
-    monkeypatch.setattr(import_module("motiflab.commands.list"), "main", len)
+    monkeypatch.setattr(import_module("motiflab.cli.list"), "main", len)
     assert main(["list", "a", "b", "c"]) == 3

@@ -204,7 +204,8 @@ def test_a_models_misspelt_default_is_blamed_on_it(write):
     write(
         "plugins/decay.py",
         """
-        from motiflab import Model, register
+        from motiflab import Model
+        from motiflab import register
 
         @register("decay")
         class Decay(Model):

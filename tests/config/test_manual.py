@@ -3,7 +3,7 @@ import shlex
 from pathlib import Path
 
 from motiflab import limits
-from motiflab.cli import COMMANDS, main
+from motiflab.cli.dispatch import COMMANDS, main
 from motiflab.config.schema import SECTIONS, all_keys
 
 PAGE = (Path(__file__).parents[2] / "docs" / "configuration.md").read_text(encoding="utf-8")

@@ -11,7 +11,8 @@ from motiflab.config.compose import plan
 
 SHORT = ("sim.duration=200", "sim.transient=0", "sim.trials=2", "metrics=[rate]")
 CELL = """
-from motiflab import Stimulus, register
+from motiflab import Stimulus
+from motiflab import register
 
 @register("from_a_cell")
 class Push(Stimulus):

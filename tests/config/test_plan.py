@@ -11,7 +11,7 @@ from motiflab import registry
 from motiflab.api.plugin import Configurable, param
 from motiflab.config.compose import plan
 from motiflab.errors import UserError
-from motiflab.plan import Sweep
+from motiflab.sweep.plan import Sweep
 
 shared_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 

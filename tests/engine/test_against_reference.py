@@ -7,8 +7,8 @@ from engine_tools import draw, recorded, start_normal
 
 from motiflab import Coupling, Model, registry
 from motiflab.engine import reference
-from motiflab.engine.noise_source import mixing_bands
-from motiflab.engine.system import System
+from motiflab.engine.stepping.noise_source import mixing_bands
+from motiflab.engine.tracing.system import System
 
 
 class Pausing(Model):

@@ -144,7 +144,7 @@ def test_recording_every_nth_step_across_spans(metrics, monkeypatch):
     config = {"sim.trials": 2, "sim.transient": 3.3, "sim.duration": 500.0}
     config["record.variables"] = ["v", "r"]
     _, full = recorded(make_batch(config, metrics=metrics))
-    monkeypatch.setattr("motiflab.engine.lanes._RECORDING_BYTES", 1)
+    monkeypatch.setattr("motiflab.engine.stepping.lanes._RECORDING_BYTES", 1)
     for every in 7, 1300:
         _, thinned = recorded(make_batch(config | {"record.every": every}, metrics=metrics))
         assert all(np.array_equal(thinned[k], full[k][..., every - 1 :: every]) for k in full)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy import special
 
+from motiflab.api.symbols import SUPPORTED, inputs_of, lift, node
 from motiflab.engine.compiler.kernel import Program, Timeline
-from motiflab.engine.compiler.passes import store_kernel
-from motiflab.engine.symbols import SUPPORTED, inputs_of, lift, node
+from motiflab.engine.measuring.passes import store_kernel
 
 SPECIAL = [0.0, -0.0, 1, -1, 2, -2, 3, -3, 0.5, -0.5, np.inf, -np.inf, np.nan]
 COMPARISONS = ["less", "less_equal", "greater", "greater_equal", "equal", "not_equal"]

@@ -3,7 +3,7 @@ import pytest
 from engine_tools import draw
 from scipy import special, stats
 
-from motiflab.engine import seeds
+from motiflab.engine.stepping import seeds
 
 STEPS, NODES, LANES = 2**17, 4, 16
 SIGMAS = 4.5

@@ -5,8 +5,8 @@ import pytest
 from batches import make_batch
 
 from motiflab import Metric, Model, UserError
-from motiflab.engine import pooling
 from motiflab.engine.describe import describe
+from motiflab.engine.measuring import pooling
 from motiflab.engine.simulate import simulate
 
 SHORT = {"sim.transient": 0.0, "sim.duration": 5.0, "sim.trials": 12}

@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from motiflab import Motif
+from motiflab.api.symbols import compute, lift, node
 from motiflab.engine import reference
-from motiflab.engine.regrouping import regrouped
-from motiflab.engine.symbols import compute, lift, node
+from motiflab.engine.tracing.regrouping import regrouped
 
 SYMBOLS = [node("variable", value="x"), node("current", value="x"), node("parameter", value="a")]
 OPERATIONS = [

@@ -11,8 +11,8 @@ from batches import make_batch
 from hypothesis import given
 from hypothesis import strategies as st
 
-from motiflab.engine import lanes
 from motiflab.engine.simulate import simulate
+from motiflab.engine.stepping import lanes
 
 LEVELS = list(np.linspace(0.1, 3, 21))
 CASES = {
@@ -67,7 +67,9 @@ def test_more_trials_extend_fewer_and_all_differ():
 @given(st.integers(1, 40), st.integers(1, 70), st.sampled_from(lanes.WIDTHS), st.integers(1, 5))
 def test_every_run_gets_one_lane(points, trials, width, threads):
     seen = np.zeros((points, trials), int)
-    for task in lanes.tasks(points, trials, lanes.Geometry(width, 32, 32, 1, 7, False), threads):
+    for task in lanes.tasks(
+        points, range(trials), lanes.Geometry(width, 32, 32, 1, 7, False), threads
+    ):
         for tile in task:
             block, lane = np.nonzero(tile.points >= 0)
             np.add.at(seen, (tile.points[block, lane], tile.trials[lane]), 1)
@@ -122,5 +124,5 @@ def test_the_kernel_for_motifs_equals_the_general_one(model, method, monkeypatch
         config, model=model, noise="ornstein_uhlenbeck", metrics=["amplitude", "rate"]
     )
     (unrolled,) = simulate([batch], threads=1)
-    monkeypatch.setattr("motiflab.engine.integrator.MOST_NODES", 0)
+    monkeypatch.setattr("motiflab.engine.stepping.integrator.MOST_NODES", 0)
     assert_same(unrolled, simulate([batch], threads=1)[0], slice(None))

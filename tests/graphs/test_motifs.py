@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from motiflab import UserError, registry
-from motiflab.network import build_network
+from motiflab.graphs.network import build_network
 
 GENERATED = ("chain", "ring", "erdos_renyi", "barabasi_albert", "watts_strogatz")
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from motiflab import Motif, UserError, limits
-from motiflab.network import build_network
+from motiflab.graphs.network import build_network
 
 
 def build(graph, **keys):

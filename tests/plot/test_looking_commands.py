@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from synthetic import results
 
-from motiflab import UserError, table
-from motiflab.commands import export, plot, show
+from motiflab import UserError
+from motiflab.cli import export, plot, show
+from motiflab.results import table
 from motiflab.results.writing import save
 
 SWEEP = {"noise.D": [0.3, 1.0, 3.0], "motif": ["t1", "t2"], "coupling.g": [0.5, 1.0]}

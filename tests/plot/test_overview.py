@@ -3,8 +3,8 @@ import pytest
 from matplotlib.image import imread
 from synthetic import results
 
-from motiflab.analysis import optimum_lines
 from motiflab.plot.overview import draw_automatically, new_figure, save_overview
+from motiflab.results.optima import optimum_lines
 
 NOISE = {"noise.D": np.logspace(-2, 1, 10)}
 MAP = {**NOISE, "coupling.g": np.linspace(0, 2, 9)}

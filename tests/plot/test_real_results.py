@@ -4,7 +4,7 @@ import io
 import pytest
 
 import motiflab
-from motiflab.commands import export, plot, show
+from motiflab.cli import export, plot, show
 from motiflab.results.writing import save
 
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import motiflab
 from motiflab import UserError, registry
 from motiflab.cli import main
-from motiflab.commands.new import example
+from motiflab.cli.new import example
 
 DOCS = Path(__file__).parents[2] / "docs"
 BRIEF = ["sim.transient=0", "sim.duration=500", "sim.trials=2"]
@@ -133,7 +133,8 @@ def test_each_run_in_a_process_sees_the_latest_edit(project):
     project(
         "plugins/ramp.py",
         """
-        from motiflab import Model, register
+        from motiflab import Model
+        from motiflab import register
         from shape import slope
 
         @register("ramp")

@@ -275,7 +275,8 @@ def test_an_edit_among_a_checkouts_own_built_ins_counts(project):
     project("plugins/models/cell.py", model())
     script = """
         from pathlib import Path
-        from motiflab import State, registry
+        from motiflab import State
+        from motiflab import registry
 
         file = Path("plugins/models/cell.py")
         for old, new in [("1.0", "2.0"), ("2.0", "3.0"), ("3.0", "4.0")]:

@@ -5,12 +5,14 @@ from batches import make_batch
 
 from motiflab import UserError, registry, run
 from motiflab.config.compose import plan
-from motiflab.engine.system import System
+from motiflab.engine.tracing.system import System
 
 MODEL = """\
 import math
 import numpy as np
-from motiflab import Model, param, register
+from motiflab import Model
+from motiflab import param
+from motiflab import register
 
 @register("cell")
 class Cell(Model):

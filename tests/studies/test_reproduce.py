@@ -154,7 +154,7 @@ def test_a_quick_run_judges_nothing_and_never_replaces_a_full_one(tmp_path):
 def test_an_interrupted_run_reports_what_it_has_and_goes_on(tmp_path, monkeypatch):
     study = find_study("izhikevich_ffl")
     shortened = replace(study, figures=study.figures[:2])
-    monkeypatch.setattr("motiflab.commands.reproduce.find_study", lambda _: shortened)
+    monkeypatch.setattr("motiflab.cli.reproduce.find_study", lambda _: shortened)
 
     def stop_at_the_second(figure, *others):
         if figure.number == 3:

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
+from motiflab.api.symbols import Symbol, walk
 from motiflab.engine.compiler.code import Cell, Val
 from motiflab.engine.compiler.functions import COSTLY, FUNCTIONS
 from motiflab.engine.compiler.kernel import KernelCode
-from motiflab.engine.symbols import Symbol, walk
 
 
 class Expressions:

@@ -1,1 +1,0 @@
-"""Subcommands: each module has `main(argv) -> int`."""

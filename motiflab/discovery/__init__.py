@@ -1,1 +1,0 @@
-"""How the registry finds, imports and fingerprints plugins."""

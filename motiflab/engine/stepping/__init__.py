@@ -1,0 +1,1 @@
+"""Advances runs in compiled code."""
