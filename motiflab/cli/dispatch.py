@@ -16,6 +16,8 @@ COMMANDS = {
     "plot": "draw a metric from a results file",
     "show": "summarise a results file",
     "export": "write results as a CSV table",
+    "check": "measure how much the time step biases the results",
+    "extend": "add values or trials to a finished sweep",
     "resume": "finish an interrupted sweep",
     "bifurcate": "continue equilibria and orbits in a parameter",
     "reproduce": "make the published studies' figures and check their claims",
@@ -63,7 +65,7 @@ def _dispatch(argv: list[str]) -> int:
 
     from motiflab.config.showing import show
 
-    if show(argv):
+    if show(argv, commands=COMMANDS):
         return 0
 
     from motiflab.config.launching import run_sweeper

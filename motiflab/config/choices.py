@@ -13,12 +13,18 @@ from motiflab.config.grammar import Word, called_function, natural, spell
 from motiflab.config.grids import Grid, as_list
 from motiflab.config.request import Request
 from motiflab.config.schema import SECTIONS, Owners, all_keys, locate
-from motiflab.config.settings import GROUPS, Setting, Settings, found_in
+from motiflab.config.settings import (
+    CHOOSERS,
+    GROUPS,
+    Setting,
+    Settings,
+    found_in,
+    is_chooser,
+    named_part,
+    plugin_kind,
+)
 from motiflab.errors import UserError, suggest
 from motiflab.sweep.plan import Dimension
-
-CHOOSERS = (*GROUPS, "metrics")
-"""The keys whose values are plugins."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,8 @@ class Choice:
     """What the user set, whether or not it applies here."""
     metrics_named: bool
     """Whether the user chose the metrics, rather than the model."""
+    named: dict[str, str]
+    """The kind of each named part. `plugins` and `owners` have it under its name too."""
 
     @property
     def metrics(self) -> list[str]:
@@ -65,7 +73,7 @@ class Chooser:
     def choices(
         self, given: Settings, dimensions: Mapping[str, Dimension], at: dict[str, int]
     ) -> Iterator[Choice]:
-        swept = [dimensions[key] for key in given if key in CHOOSERS and key in dimensions]
+        swept = [dimensions[key] for key in given if is_chooser(key) and key in dimensions]
         for indices in product(*(range(len(dimension)) for dimension in swept)):
             places = list(zip(swept, indices, strict=True))
             here = given | {d.key: Setting(d.value(i), given[d.key].origin) for d, i in places}
@@ -92,13 +100,22 @@ class Chooser:
             owners[group] = plugin = registry.lookup(group, plugins[group])
             if group == "model":
                 of_model = self._model_defaults(plugin)
+        named = {}
+        for key, setting in given.items():
+            if (part := named_part(key)) and natural(setting.value) is not None:
+                with found_in(setting.origin):
+                    named[part[1]] = kind = plugin_kind(part[0])
+                    options[key] = plugins[part[1]] = _option_name(key, setting.value)
+                    owners[part[1]] = registry.lookup(kind, options[key])
         owners |= {**SECTIONS, **self._extra}
         for key, setting in of_files.items():
             if not locate(key, owners):
                 raise _no_such_key(key, setting, owners)
         general = {k: v for k, v in (self._fallbacks | of_model).items() if locate(k, owners)}
-        rest = {key: setting for key, setting in given.items() if key not in CHOOSERS}
-        return Choice(at, options, plugins, owners, general | of_files, rest, "metrics" in given)
+        rest = {key: setting for key, setting in given.items() if not is_chooser(key)}
+        return Choice(
+            at, options, plugins, owners, general | of_files, rest, "metrics" in given, named
+        )
 
 
 def _model_defaults(model: type[Any]) -> Settings:

@@ -1,25 +1,18 @@
 """From a command line to a checked Sweep."""
 
-import shlex
 from collections.abc import Mapping, Sequence
-from os.path import expanduser
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from motiflab import registry
-from motiflab.config.choices import CHOOSERS, Choice, Chooser, group_dimension, names_as_lists
-from motiflab.config.dimensions import make_dimension
+from motiflab.config.choices import Choice, Chooser, group_dimension, names_as_lists
 from motiflab.config.grids import as_list
-from motiflab.config.placing import place_subscripts
-from motiflab.config.rendering import as_override, render
+from motiflab.config.planning import build_sweep
 from motiflab.config.request import Request
-from motiflab.config.schema import COMMAND_KEYS, Owners, find_field, is_hydra
-from motiflab.config.settings import EXPERIMENT, Setting, Settings, found_in
-from motiflab.config.sizes import check_points, check_setups, check_steps
-from motiflab.config.unknown import settle_unknown
-from motiflab.config.variants import Resolution
+from motiflab.config.schema import COMMAND_KEYS, Owners, is_hydra
+from motiflab.config.settings import EXPERIMENT, Setting, Settings, found_in, is_chooser
+from motiflab.config.sizes import check_points
 from motiflab.errors import UserError
-from motiflab.sweep.plan import Dimension, Output, Sweep
+from motiflab.sweep.plan import Dimension, Sweep
 
 if TYPE_CHECKING:
     from omegaconf import DictConfig
@@ -50,7 +43,7 @@ def plan(
     alternatives = _alternatives(request, names)
     given = alternatives[0]
     for key, setting in given.items():
-        if setting.swept and key in CHOOSERS:
+        if setting.swept and is_chooser(key):
             with found_in(setting.origin):
                 groups[key] = group_dimension(key, setting.value)
 
@@ -59,30 +52,8 @@ def plan(
     for index, settings in enumerate(alternatives):
         at = {EXPERIMENT: index} if EXPERIMENT in groups else {}
         choices += chooser.choices(settings, groups, at)
-    settle_unknown(request, choices, given)
     labels = {EXPERIMENT: str(names[0])} if experiment else {}
-    resolutions = [Resolution(choice, labels) for choice in choices]
-    dimensions = _dimensions(request, given, groups, resolutions)
-    variants = tuple(resolution.variant() for resolution in resolutions)
-    check_setups(variants, dimensions)
-    values = _command_values(resolutions)
-    from_python = [as_override(dimensions[k], given) for k in request.sweep if k in dimensions]
-    named = [name for choice in choices if choice.metrics_named for name in choice.metrics]
-    planned = Sweep(
-        dimensions=tuple(dimensions.values()),
-        variants=variants,
-        config=render(resolutions, dimensions, given, values),
-        command=command or shlex.join(["motiflab", *overrides, *from_python]),
-        directory=str(Path.cwd()),
-        output=Output(values["output.dir"], values["output.plot"], values["output.trials"]),
-        threads=values["sim.threads"],
-        dry_run=values["dry_run"],
-        notes=tuple(request.notes),
-        named_metrics=tuple(dict.fromkeys(named)),
-    )
-    for variant in planned.variants:
-        check_steps(planned, variant)
-    return place_subscripts(planned, choices)
+    return build_sweep(request, choices, given, groups, labels, command)
 
 
 def launcher_config(overrides: Sequence[str]) -> "DictConfig":
@@ -121,41 +92,3 @@ def _must_agree(key: str, setting: Setting | None) -> Any:
     if setting and setting.swept:
         return as_list(setting.value.build())
     return setting.value if setting and (key in COMMAND_KEYS or is_hydra(key)) else None
-
-
-def _dimensions(
-    request: Request, given: Settings, groups: dict[str, Dimension], resolutions: list[Resolution]
-) -> dict[str, Dimension]:
-    dimensions = {key: groups[key] for key in groups if key == EXPERIMENT}
-    for key, setting in given.items():
-        if not setting.swept:
-            continue
-        receivers = (
-            (target, find_field(target, resolution.choice.owners))
-            for resolution in resolutions
-            for target in resolution.targets.get(key, ())
-        )
-        fields = list({(name, id(field)): (name, field) for name, field in receivers}.values())
-        fields.sort(key=lambda receiver: receiver[0] != key)
-        with found_in(setting.origin):
-            dimensions[key] = groups.get(key) or make_dimension(key, setting.value, fields)
-        if repeats := setting.value.count - len(dimensions[key]):
-            request.note(f"{key} repeats {repeats} of its values; each is computed once.")
-    names: dict[str, str] = {}
-    for key, dimension in dimensions.items():
-        if (other := names.setdefault(dimension.name, key)) != key:
-            raise UserError(f"{other} and {key} would both be '{dimension.name}'. Sweep only one.")
-    return dimensions
-
-
-def _command_values(resolutions: list[Resolution]) -> dict[str, Any]:
-    values = {}
-    for key in COMMAND_KEYS:
-        with found_in(resolutions[0].choice.given.get(key, Setting(None)).origin):
-            values[key] = resolutions[0].value(key)
-    if (folder := values["output.dir"]) is not None:
-        if not folder.strip() or "\0" in folder:
-            raise UserError(f"output.dir={folder!r} names no folder. Give one, or leave it out.")
-        # Path.expanduser raises for `~name` where there is no such user.
-        values["output.dir"] = expanduser(folder)  # noqa: PTH111
-    return values

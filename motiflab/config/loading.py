@@ -35,7 +35,8 @@ class Loader:
     settings: Settings = field(default_factory=dict)
     _open_files: list[Path] = field(default_factory=list)
 
-    def options(self, group: str) -> list[str]:
+    def options(self, key: str) -> list[str]:
+        group = key.partition("@")[0]
         files = self.search.options(group) if group in (*GROUPS, EXPERIMENT) else []
         plugins = registry.plugins(plugin_kind(group)) if group in _PLUGIN_GROUPS else {}
         return sorted({*files, *plugins})

@@ -19,6 +19,7 @@ class Request:
     def __init__(
         self, argv: Sequence[str], sweep: Mapping[str, Any] | None = None, local_files: bool = True
     ) -> None:
+        self.argv = list(argv)
         self.arguments = read_arguments(argv)
         self.search = SearchPath(self.arguments.config_dirs, local_files)
         self.sweep = sweep or {}

@@ -9,6 +9,8 @@ from motiflab.config.grids import Grid
 from motiflab.errors import UserError
 
 GROUPS = ("model", "motif", "coupling", "noise", "stimulus")
+CHOOSERS = (*GROUPS, "metrics")
+"""The keys whose values are plugins."""
 EXPERIMENT = "experiment"
 NAME = "_name_"
 """Names the option inside its group's mapping. No plugin can have a field that is called so."""
@@ -34,6 +36,16 @@ def assign(settings: Settings, key: str, setting: Setting) -> None:
     if key in settings and setting.swept and not settings[key].swept:
         del settings[key]
     settings[key] = setting
+
+
+def named_part(key: str) -> tuple[str, str] | None:
+    """The group and the name of a key such as `stimulus@fast`."""
+    group, at, name = key.partition("@")
+    return (group, name) if at and group in CHOOSERS else None
+
+
+def is_chooser(key: str) -> bool:
+    return key.partition("@")[0] in CHOOSERS
 
 
 def plugin_kind(group: str) -> str:

@@ -1,6 +1,6 @@
 """The flags that print something in place of a run: --help, --cfg and the like."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from motiflab import __version__
@@ -40,13 +40,15 @@ flags:
 """
 
 
-def show(argv: Sequence[str], extra: "Owners | None" = None) -> bool:
+def show(
+    argv: Sequence[str], extra: "Owners | None" = None, commands: Mapping[str, str] = {}
+) -> bool:
     """Print what the flags ask for. False if they ask for nothing, and the command should run."""
     arguments = read_arguments(argv)
     if arguments.version:
         print(f"motiflab {__version__}")
     elif arguments.help:
-        print(_help(argv), end="")
+        print(_help(argv, commands), end="")
     elif arguments.cfg:
         print(_config(argv, arguments, extra), end="")
     elif arguments.info or arguments.hydra_help:
@@ -54,16 +56,15 @@ def show(argv: Sequence[str], extra: "Owners | None" = None) -> bool:
     return arguments.only_shows
 
 
-def _help(argv: Sequence[str]) -> str:
+def _help(argv: Sequence[str], commands: Mapping[str, str]) -> str:
     from textwrap import fill
 
-    from motiflab.cli.dispatch import COMMANDS
     from motiflab.config.choices import CHOOSERS
     from motiflab.config.request import Request
     from motiflab.config.schema import COMMAND_KEYS, SECTIONS
     from motiflab.config.settings import EXPERIMENT
 
-    def table(rows: dict[str, str]) -> str:
+    def table(rows: Mapping[str, str]) -> str:
         indents = {name: f"  {name:<18} " for name in rows}
         return "\n".join(
             fill(text or "-", 100, initial_indent=indents[name], subsequent_indent=" " * 21)
@@ -81,7 +82,7 @@ def _help(argv: Sequence[str]) -> str:
     return _HELP.format(
         model=chosen["model"].value,
         motif=chosen["motif"].value,
-        commands=table(COMMANDS),
+        commands=table(commands),
         groups=table(groups),
         keys=table({key: field.doc for key, field in keys}),
     )
