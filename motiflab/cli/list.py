@@ -4,9 +4,18 @@ import argparse
 import json
 import shutil
 import textwrap
+from dataclasses import replace
+from typing import Any
 
 from motiflab import registry
+from motiflab.api.general import START, all_fields, general_fields
 from motiflab.api.plugin import Field, Plugin
+
+_CHOSEN_BY = {
+    "metric": "metrics=[NAME,...]",
+    "scheme": "sim.method=NAME",
+    "study": "motiflab reproduce NAME",
+}
 
 
 def main(argv: list[str]) -> int:
@@ -24,23 +33,39 @@ def main(argv: list[str]) -> int:
 
 def _section(kind: str, explained: bool) -> str:
     plugins = registry.plugins(kind)
-    lines = ["metrics=[NAME,...]" if kind == "metric" else f"{kind}=NAME"]
+    lines = [_CHOSEN_BY.get(kind, f"{kind}=NAME")]
     shared = _shared_fields(list(plugins.values()))
     if shared:
         lines += [f"  Every {kind} has", *_parameters(shared, explained)]
     for name, plugin in plugins.items():
         lines.append(f"  {name} ({registry.origin(kind, name)}): {_summary(plugin)}")
         own = {key: field for key, field in plugin.fields.items() if shared.get(key) != field}
-        lines += _parameters(own, explained)
+        lines += _parameters(own | _starts(plugin) if explained else own, explained)
         if explained and (defaults := getattr(plugin, "defaults", None)):
             lines += _wrapped(["brings:", *(f"{k}={_typed(v)}" for k, v in defaults.items())])
-    return "\n".join(lines)
+        if explained and kind == "study":
+            lines += _experiments(name)
+    return "\n".join([*lines, *registry.notes(plugins.values())])
 
 
 def _shared_fields(plugins: list[type[Plugin]]) -> dict[str, Field]:
-    """Those of the kind's base class."""
+    """Those of the kind's base class, and the kind's general keys."""
     bases = (cls for plugin in plugins for cls in reversed(plugin.__mro__) if "kind" in vars(cls))
-    return next((vars(base)["fields"] for base in bases), {})
+    return next((all_fields(base) for base in bases), {})
+
+
+def _starts(plugin: type[Any]) -> dict[str, Field]:
+    return {
+        key: replace(field, default=plugin.start[key.removeprefix(START)])
+        for key, field in general_fields(plugin).items()
+        if key.startswith(START)
+    }
+
+
+def _experiments(study: str) -> list[str]:
+    folder = registry.experiment_folders().get(study)
+    names = sorted(path.stem for path in folder.glob("[!_.]*.y*ml")) if folder else []
+    return _wrapped([f"experiment={study}/NAME:", *names]) if names else []
 
 
 def _summary(plugin: type[Plugin]) -> str:

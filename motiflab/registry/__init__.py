@@ -1,253 +1,28 @@
 """Plugins by kind and name: built in, installed, in ./plugins, or defined in a notebook."""
 
-import os
-import re
-import sys
-import threading
-import warnings
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from pathlib import Path
-from types import FrameType
-from typing import Any, TypeVar
+from motiflab.registry.catalogue import (
+    _entries,  # noqa: F401
+    experiment_folders,
+    lookup,
+    notes,
+    origin,
+    plugins,
+    refresh,
+    register,
+    source_digests,
+)
+from motiflab.registry.names import KINDS, check_name, kind_named
 
-from motiflab.api.plugin import Plugin
-from motiflab.errors import AuthorError, UserError, explain, is_library, suggest
-from motiflab.registry import importer, places
-from motiflab.registry.checks import check_class
-
-KINDS = ("model", "motif", "coupling", "noise", "stimulus", "metric")
-
-_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
-_NOT_TEXT_IN_CONFIG = {"true", "false", "null", "inf", "nan"}
-
-P = TypeVar("P", bound=type[Plugin])
-
-
-@dataclass(frozen=True, eq=False)
-class _Entry:
-    """One use of `register`."""
-
-    name: str
-    plugin: type[Plugin]
-    module: str
-    file: str
-    line: int
-    execution: object
-    """The module's spec, which is new each time its file runs; None in a notebook or script."""
-    found_by: str
-    """The label of what discovery was importing, if it was."""
-
-    @property
-    def is_built_in(self) -> bool:
-        return self.module.startswith(f"{places.BUILT_IN}.")
-
-    @property
-    def place(self) -> str:
-        return f"{self.file}, line {self.line}" + (" (built in)" if self.is_built_in else "")
-
-    def redefines(self, other: "_Entry") -> bool:
-        """A cell or a file that runs again is no clash."""
-        if self.execution is None and other.execution is None:
-            return True
-        again = self.execution is not other.execution or self.line == other.line
-        return again and os.path.realpath(self.file) == os.path.realpath(other.file)
-
-
-_entries: dict[tuple[str, str], list[_Entry]] = {}
-"""By kind and name. The last one counts, unless two of them clash."""
-_problems: dict[str, list[str]] = {}
-"""For each place that has been searched, what failed to import."""
-_warned: set[str] = set()
-_importing: list[str] = []
-_lock = threading.RLock()
-
-
-def register(name: str) -> Callable[[P], P]:
-    """Class decorator that makes a plugin available under `name`."""
-    if not isinstance(name, str):
-        raise AuthorError('register needs a name, as in @register("my_name")')
-    check_name(name)
-    caller = sys._getframe(1)
-
-    def add(plugin: P) -> P:
-        if not (
-            isinstance(plugin, type) and issubclass(plugin, Plugin) and hasattr(plugin, "kind")
-        ):
-            bases = ", ".join(kind.capitalize() for kind in KINDS)
-            raise AuthorError(f"@register belongs on a subclass of one of {bases}")
-        entry = _entry(name, plugin, caller)
-        if not (entry.is_built_in and is_library(entry.file)):
-            check_class(plugin)
-        if not entry.is_built_in:
-            _search_once("built in", places.built_in)
-        rivals = _entries.setdefault((plugin.kind, name), [])
-        # During discovery both are kept, so that neither wins by the order of the files.
-        if not _importing and (clash := _clash([*rivals, entry])):
-            raise UserError(clash)
-        plugin.plugin_name = name
-        rivals.append(entry)
-        return plugin
-
-    return add
-
-
-def check_name(name: str) -> None:
-    """Names become config values, parts of keys, and variables of the results file."""
-    if not _NAME.fullmatch(name) or name.lower() in _NOT_TEXT_IN_CONFIG:
-        raise UserError(
-            f"{name!r} cannot name a plugin. Use up to 64 letters a-z, digits and underscores, "
-            f"starting with a letter, and none of {', '.join(sorted(_NOT_TEXT_IN_CONFIG))}."
-        )
-
-
-def kind_named(word: str) -> str:
-    """The kind that a user means, who may have typed the plural."""
-    kind = "stimulus" if word == "stimuli" else word if word in KINDS else word.removesuffix("s")
-    if kind not in KINDS:
-        raise UserError(f"'{word}' is no kind of plugin. {suggest(word, KINDS)}")
-    return kind
-
-
-def refresh(directory: str | os.PathLike[str] | None = None) -> None:
-    """Import `directory`/plugins afresh, helpers included; by default ./plugins."""
-    project = Path(directory or ".").resolve()
-    with _lock:
-        if places.forget_edited_built_ins():
-            _forget(lambda entry: entry.is_built_in)
-            _problems.pop("built in", None)
-        _search_once("built in", places.built_in)
-        _search_once("installed", places.installed)
-        folder = project / importer.FOLDER
-        _forget(
-            lambda entry: (
-                importer.is_private(entry.module)
-                or (Path(entry.file).is_relative_to(folder) and not entry.is_built_in)
-            )
-        )
-        importer.reset(project)
-        _problems.pop("local", None)
-        _search_once("local", lambda: places.local(project))
-        # A checkout of another version may keep a built-in in a file of another name.
-        _forget(
-            lambda entry: (
-                importer.is_private(entry.module)
-                and any(rival.is_built_in for rival in _entries[entry.plugin.kind, entry.name])
-                and places.is_among_built_ins(Path(entry.file), project)
-            )
-        )
-        current = [*_failures(), *filter(None, map(_clash, _entries.values()))]
-        new = [problem for problem in current if problem not in _warned]
-        _warned.clear()
-        _warned.update(current)
-    for problem in new:
-        warnings.warn(problem, stacklevel=2)
-
-
-def discover() -> None:
-    """Import every plugin that can be found, unless that has been done."""
-    with _lock:
-        if "local" not in _problems and not _importing:
-            refresh()
-
-
-def plugins(kind: str) -> dict[str, type[Any]]:
-    """Every plugin of a kind, by name."""
-    discover()
-    found = {name: each[-1].plugin for (k, name), each in _entries.items() if k == kind and each}
-    return dict(sorted(found.items()))
-
-
-def lookup(kind: str, name: str) -> type[Any]:
-    discover()
-    rivals = _entries.get((kind, name))
-    if not rivals:
-        lines = [f"There is no {kind} '{name}'. {suggest(name, plugins(kind))}"]
-        raise UserError("\n".join([*lines, *_unregistered(kind), *_failures()]))
-    if clash := _clash(rivals):
-        raise UserError(clash)
-    return rivals[-1].plugin
-
-
-def origin(kind: str, name: str) -> str:
-    """Where a plugin came from, in a few words."""
-    discover()
-    entry = _entries[kind, name][-1]
-    if entry.is_built_in:
-        return "built in"
-    if importer.is_private(entry.module):
-        return os.path.relpath(entry.file)
-    return entry.found_by or (entry.file if entry.execution else "this Python session")
-
-
-def source_digests(plugins: Iterable[type[Plugin]]) -> dict[str, str]:
-    """A hash of each plugin's code, helpers included, under keys such as "model 'name'"."""
-    from motiflab.registry.digests import code_digest
-
-    return {plugin.culprit(): code_digest(plugin) for plugin in plugins}
-
-
-def _entry(name: str, plugin: type[Plugin], caller: FrameType) -> _Entry:
-    module, file = caller.f_globals.get("__name__", "__main__"), caller.f_code.co_filename
-    is_session = module == "__main__" or file.startswith("<")
-    execution = None if is_session else caller.f_globals.get("__spec__")
-    found_by = _importing[-1] if _importing else ""
-    return _Entry(name, plugin, module, file, caller.f_lineno, execution, found_by)
-
-
-def _clash(rivals: list[_Entry]) -> str:
-    for earlier in rivals[:-1]:
-        if not (last := rivals[-1]).redefines(earlier):
-            return (
-                f"{last.place}: the {last.plugin.kind} name '{last.name}' is already taken by "
-                f"{earlier.place}. Give it another name in @register."
-            )
-    return ""
-
-
-def _search_once(place: str, candidates: Callable[[], Iterable[places.Candidate]]) -> None:
-    with _lock:
-        if place in _problems:
-            return
-        _problems[place] = []
-        try:
-            _problems[place] = list(filter(None, map(_import, candidates())))
-        except BaseException:
-            del _problems[place]
-            raise
-
-
-def _import(candidate: places.Candidate) -> str:
-    """What went wrong, if anything did."""
-    _importing.append(candidate.label)
-    try:
-        candidate.load()
-    except (Exception, SystemExit) as error:
-        # Python has dropped the modules that failed; what they registered goes with them.
-        _forget(lambda e: e.found_by == candidate.label and e.module not in sys.modules)
-        return f"Skipped the plugins of {candidate.label}: {explain(error)}"
-    finally:
-        _importing.pop()
-    return ""
-
-
-def _forget(is_gone: Callable[[_Entry], bool]) -> None:
-    for rivals in _entries.values():
-        rivals[:] = [entry for entry in rivals if not is_gone(entry)]
-
-
-def _failures() -> list[str]:
-    return [problem for problems in _problems.values() for problem in problems]
-
-
-def _unregistered(kind: str) -> list[str]:
-    """Hints at classes in ./plugins that look like plugins but for the decorator."""
-    return [
-        f'The class {cls.__name__} in {module.__file__} has no @register("a_name") above it.'
-        for name, module in list(sys.modules.items())
-        if importer.is_private(name)
-        for cls in vars(module).values()
-        if isinstance(cls, type) and issubclass(cls, Plugin) and cls.__module__ == name
-        if getattr(cls, "kind", None) == kind
-        if "plugin_name" not in vars(cls) and not cls.__subclasses__()
-    ]
+__all__ = [
+    "KINDS",
+    "check_name",
+    "experiment_folders",
+    "kind_named",
+    "lookup",
+    "notes",
+    "origin",
+    "plugins",
+    "refresh",
+    "register",
+    "source_digests",
+]

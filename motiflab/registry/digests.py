@@ -9,10 +9,10 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+from motiflab.api.hooks import names_used
 from motiflab.api.plugin import Field
 from motiflab.errors import is_library
 from motiflab.registry import importer
-from motiflab.registry.checks import names_used
 from motiflab.registry.places import BUILT_IN
 
 

@@ -15,6 +15,10 @@ from motiflab.registry import importer
 
 BUILT_IN = "motiflab.plugins"
 """The package of the built-in plugins, and the entry-point group of other packages."""
+EXPERIMENTS = "experiments"
+"""The folder of a study's config files, beside the file that registers it."""
+
+_LEFT_TO_A_STUDY = {"figures", "figures.py", "claims", "claims.py"}
 
 _stamps: dict[Path, tuple[int, int]] = {}
 
@@ -78,7 +82,8 @@ def local(project: Path) -> Iterator[Candidate]:
 def is_among_built_ins(file: Path, project: Path) -> bool:
     """Whether the project is a checkout of motiflab, and the file lies where its built-ins do."""
     folder = project / importer.FOLDER
-    is_checkout = folder == _built_in_folder() or (project / "motiflab" / "registry.py").is_file()
+    marks = (project / "motiflab" / name for name in ("registry", "registry.py"))
+    is_checkout = folder == _built_in_folder() or any(mark.exists() for mark in marks)
     return is_checkout and folder in file.parent.parents
 
 
@@ -87,7 +92,10 @@ def _built_in_folder() -> Path:
 
 
 def _python_files(folder: Path) -> Iterator[Path]:
-    """In a fixed order. Names that start with _ or . are left to be imported by others."""
+    """In a fixed order. Names that start with _ or . are left to be imported by others.
+
+    So are a study's figures and claims, which would slow every command that has no use for them.
+    """
     seen = set()
     for parent, folders, files in os.walk(folder, followlinks=True):
         real = os.path.realpath(parent)
@@ -95,7 +103,8 @@ def _python_files(folder: Path) -> Iterator[Path]:
             folders.clear()
             continue
         seen.add(real)
-        folders[:] = sorted(name for name in folders if not name.startswith((".", "_")))
-        for name in sorted(files):
+        left = _LEFT_TO_A_STUDY if "study.py" in files and EXPERIMENTS in folders else set()
+        folders[:] = sorted(name for name in set(folders) - left if not name.startswith((".", "_")))
+        for name in sorted(set(files) - left):
             if name == "__init__.py" or (name.endswith(".py") and not name.startswith((".", "_"))):
                 yield Path(parent, name)

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from motiflab import registry
+from motiflab.registry import catalogue
 
 
 @pytest.fixture
@@ -17,8 +18,8 @@ def project(tmp_path, monkeypatch):
     # `python -m pytest` puts the checkout on the path, where its plugins/ would hide the project's.
     monkeypatch.setattr(sys, "path", [p for p in sys.path if Path(p) != Path(__file__).parents[2]])
     registry.refresh()
-    monkeypatch.setattr(registry, "_entries", {k: list(v) for k, v in registry._entries.items()})
-    monkeypatch.setattr(registry, "_problems", dict(registry._problems))
+    monkeypatch.setattr(catalogue, "_entries", {k: list(v) for k, v in catalogue._entries.items()})
+    monkeypatch.setattr(catalogue, "_problems", dict(catalogue._problems))
 
     def write(name, text):
         path = folder / name

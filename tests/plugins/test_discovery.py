@@ -8,6 +8,7 @@ import motiflab.plugins
 import pytest
 
 from motiflab import State, UserError, registry
+from motiflab.registry import catalogue
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -249,7 +250,7 @@ def test_entry_points_are_found_and_a_broken_one_is_named(project, monkeypatch):
         "[motiflab.plugins]\ncell = lab_cells.cell\nbad = lab_cells.bad",
     )
     monkeypatch.syspath_prepend(site)
-    del registry._problems["installed"]
+    del catalogue._problems["installed"]
     with pytest.warns(UserWarning, match=r"(?s)lab-cells 1.2 \(entry point bad\).*bad.py, line 1"):
         assert slope() == 1
     assert "lab-cells 1.2" in registry.origin("model", "cell")
@@ -270,7 +271,7 @@ def test_another_checkouts_built_ins_are_left_alone(project):
 
 def test_an_edit_among_a_checkouts_own_built_ins_counts(project):
     package = Path(motiflab.__file__).parent
-    shutil.copytree(package, "motiflab", ignore=shutil.ignore_patterns("plugins", "studies"))
+    shutil.copytree(package, "motiflab", ignore=shutil.ignore_patterns("plugins"))
     shutil.copytree(motiflab.plugins.__path__[0], "plugins")
     project("plugins/models/cell.py", model())
     script = """

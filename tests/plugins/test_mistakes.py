@@ -10,9 +10,7 @@ from motiflab.engine.tracing.system import System
 MODEL = """\
 import math
 import numpy as np
-from motiflab import Model
-from motiflab import param
-from motiflab import register
+from motiflab import Model, param, register
 
 @register("cell")
 class Cell(Model):
