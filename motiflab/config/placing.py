@@ -4,14 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from motiflab.config.choices import Choice
 from motiflab.config.settings import found_in
 from motiflab.errors import UserError
-from motiflab.graphs.network import Network
 from motiflab.sweep.plan import Sweep, Variant
-from motiflab.sweep.subscripts import SUBSCRIPTED_KINDS, NoSuchPlace, Subscript, parse_subscript
+from motiflab.sweep.subscripts import SUBSCRIPTED_KINDS, NoSuchPlace, parse_subscript
 
 
 def place_subscripts(sweep: Sweep, choices: Sequence[Choice]) -> Sweep:
@@ -32,7 +29,7 @@ def place_subscripts(sweep: Sweep, choices: Sequence[Choice]) -> Sweep:
                 placed.add(key)
                 if not subscript.selectors:
                     continue
-                reached = _reaches(subscript, plugin, network)
+                reached = subscript.covers_any(network, plugin.kind == "coupling")
                 reaches[key] = reached or reaches.get(key, False)
                 base = f"{plugin.kind}.{subscript.field}"
                 if reached and base in choice.given and key in variant.values.keys() - choice.given:
@@ -58,12 +55,6 @@ def _keys_with_underscore(variant: Variant) -> Iterator[tuple[str, type[Any], st
         kind, _, name = key.partition(".")
         if kind in SUBSCRIPTED_KINDS and "_" in name:
             yield key, variant.plugin(kind), name
-
-
-def _reaches(subscript: Subscript, plugin: type[Any], network: Network) -> bool:
-    on_edges = plugin.kind == "coupling"
-    ends = (network.source, network.target) if on_edges else (np.arange(network.size),)
-    return bool(subscript.covers(network, *ends).any())
 
 
 def _without(variant: Variant, keys: set[str]) -> Variant:

@@ -4,12 +4,13 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from motiflab.api.plugin import Configurable, Field, Plugin, param
+from motiflab import registry
+from motiflab.api.general import all_fields
+from motiflab.api.plugin import Configurable, Field, param
 from motiflab.config.grammar import FUNCTIONS, Word, called_function, natural, spell
 from motiflab.errors import UserError, suggest
 from motiflab.sweep.batch import Record, Sim
-from motiflab.sweep.plan import field_of
-from motiflab.sweep.subscripts import base_fields
+from motiflab.sweep.subscripts import base_fields, field_of
 
 Owners = Mapping[str, type[Configurable]]
 """By prefix, such as `sim` or `metrics.NAME`, the class whose fields are its keys."""
@@ -44,8 +45,7 @@ def locate(key: str, owners: Owners) -> tuple[type[Any], str] | None:
     if prefix is None:
         return None
     owner, name = owners[prefix], key[len(prefix) + 1 :]
-    known = name in owner.fields or (issubclass(owner, Plugin) and base_fields(owner, name))
-    return (owner, name) if known else None
+    return (owner, name) if name in owner.fields or base_fields(owner, name) else None
 
 
 def find_field(key: str, owners: Owners) -> Field:
@@ -56,7 +56,9 @@ def find_field(key: str, owners: Owners) -> Field:
 
 
 def all_keys(owners: Iterable[Owners]) -> list[str]:
-    keys = (f"{p}.{name}" for each in owners for p, owner in each.items() for name in owner.fields)
+    keys = (
+        f"{p}.{name}" for each in owners for p, owner in each.items() for name in all_fields(owner)
+    )
     return list(dict.fromkeys([*keys, *COMMAND_KEYS]))
 
 
@@ -73,11 +75,23 @@ def typed(key: str, value: Any, field: Field) -> Any:
             "or in a file put it under `sweep:`."
         )
     checked = field.check(key, meant)
+    if field is Sim.fields["method"]:
+        _check_scheme(checked)
     if field is not Record.fields["variables"]:
         return checked
     if not all(isinstance(name, str) for name in checked):
         raise UserError(f"{key}={spell(checked)}: give a list of names, as in {key}=[a,b].")
     return list(dict.fromkeys(checked))
+
+
+def _check_scheme(name: str) -> None:
+    if name not in ("euler", "heun"):
+        if not registry.plugins("scheme"):
+            raise UserError(f"sim.method={name}: {suggest(name, ('euler', 'heun'))}")
+        try:
+            registry.lookup("scheme", name)
+        except UserError as error:
+            raise UserError(f"sim.method={name}: {error}") from None
 
 
 def _meaning(value: Any, field: Field) -> Any:

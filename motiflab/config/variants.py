@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from motiflab import registry
+from motiflab.api.hooks import is_map
 from motiflab.api.plugin import Plugin
 from motiflab.config.choices import Choice
 from motiflab.config.links import escape, followed_key, has_reference, interpolate, joins_digits
@@ -26,6 +28,9 @@ class Resolution:
             for prefix, owner in owners.items()
             for name, declared in owner.fields.items()
         }
+        model = registry.lookup("model", self.choice.plugins["model"])
+        if is_map(model):
+            own["sim.dt"] = Setting(1.0)
         self.settings: Settings = own | self.choice.defaults | self.choice.given
         self.values: dict[str, Any] = {}
         self.targets: dict[str, list[str]] = {}

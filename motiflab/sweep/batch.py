@@ -9,7 +9,7 @@ import numpy as np
 
 from motiflab import limits
 from motiflab.api.coupling import Coupling
-from motiflab.api.general import general_fields
+from motiflab.api.general import all_fields, general_fields
 from motiflab.api.metric import Metric
 from motiflab.api.model import Model
 from motiflab.api.noise import Noise
@@ -29,7 +29,7 @@ class Sim(Configurable):
     duration: float = param(200.0, "time that is measured", above=0)
     trials: int = param(20, "independent runs per point", at_least=1, at_most=limits.TRIALS)
     seed: int = param(0, "with the trial's number, fixes the noise", at_least=0, at_most=2**63 - 1)
-    method: str = param("euler", "stepping scheme", choices=("euler", "heun"))
+    method: str = param("euler", "the scheme; `motiflab list scheme` has them")
 
     @property
     def transient_steps(self) -> int:
@@ -170,7 +170,10 @@ def varies_in_batch(plugin: type[Plugin], key: str) -> bool:
     fixed = {"model": {"smoothing"}, "coupling": {"delay"}, "stimulus": {"frequency"}}
     if issubclass(plugin, Noise) and plugin.mixing is not Noise.mixing:
         fixed["noise"] = plugin.fields.keys() - {"D"}
+    fields = all_fields(plugin)
     return all(
-        plugin.fields[name].types == (float,) and name not in fixed.get(plugin.kind, ())
+        fields[name].types == (float,)
+        and not fields[name].fixed
+        and name not in fixed.get(plugin.kind, ())
         for name in base_fields(plugin, key)
     )

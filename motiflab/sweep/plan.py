@@ -16,10 +16,9 @@ from typing import Any, Self
 import numpy as np
 
 from motiflab import registry
-from motiflab.api.plugin import Field, Plugin
 from motiflab.graphs.network import Network, build_network
 from motiflab.sweep.batch import Batch, Part, Record, Sim
-from motiflab.sweep.subscripts import SUBSCRIPTED_KINDS, NoSuchPlace, base_fields, parse_subscript
+from motiflab.sweep.subscripts import SUBSCRIPTED_KINDS, field_of, has_place
 
 # With more graphs than this in a variant, only a sample is built before the work starts.
 _GRAPHS_SAMPLED = 16
@@ -336,17 +335,3 @@ def section(values: dict[str, Any], prefix: str) -> dict[str, Any]:
     """The dotted keys under `prefix`, without it."""
     start = f"{prefix}."
     return {key[len(start) :]: value for key, value in values.items() if key.startswith(start)}
-
-
-def field_of(owner: Any, key: str) -> Field:
-    """The field that checks `key`, which may have a subscript."""
-    return owner.fields[key if key in owner.fields else max(base_fields(owner, key), key=len)]
-
-
-def has_place(plugin: type[Plugin], key: str, network: Network) -> bool:
-    """Whether the network has the node or edge that `key`'s subscript names, if it has one."""
-    try:
-        parse_subscript(plugin, key, network)
-    except NoSuchPlace:
-        return False
-    return True
