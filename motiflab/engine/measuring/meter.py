@@ -15,7 +15,7 @@ from motiflab.engine.measuring.event_list import EventList, as_events
 from motiflab.engine.measuring.observation import Observation
 from motiflab.engine.measuring.signals import has_nodes, is_steady, stage_of, with_steady_leaves
 from motiflab.engine.measuring.smoothing import smoothing_arguments
-from motiflab.engine.stepping.lanes import Geometry
+from motiflab.engine.stepping.lanes import NODE_LANES, Geometry
 
 
 @dataclass
@@ -42,6 +42,7 @@ class Meter:
 
         self.variables = {x: self._variable(observation) for x in observation.variables}
         parts = walk(observation.blocks)
+        self._lists_events = any(part.op == "events" for part in parts)
         self._add_means([part for part in parts if part.op == "mean"])
         for index, part in enumerate(parts):
             if part.op in ("trace", "fourier", "histogram", "peaks"):
@@ -79,6 +80,10 @@ class Meter:
                 step = program.run(self._blocks, step, min(stop, step + self._geometry.span), room)
                 if stage.peaks:
                     stage.peaks.drain()
+
+    def drain(self, events: EventList) -> None:
+        """Empties the step kernel's list, and leaves in it for `take` only what is needed."""
+        events.drain(keep=self._lists_events)
 
     def close(self) -> None:
         """Frees the buffers now: its closures form cycles, which the collector finds late."""
@@ -147,6 +152,13 @@ class Meter:
         )
 
     def _variable(self, observation: Observation) -> Timeline:
+        if self._geometry.across_nodes:
+            geometry, long = self._geometry, bool(observation.whole_traces)
+            rows = geometry.span if observation.recorded else geometry.segment
+            rows = max(self._samples, geometry.segment) if long else rows
+            blocks = geometry.wave if long or observation.recorded else 1
+            data = aligned((blocks, rows, self._nodes + -self._nodes % NODE_LANES))
+            return Timeline(data.swapaxes(1, 2)[:, : self._nodes, :, None], self._origin * long)
         if observation.whole_traces:
             return self._long(self._nodes)
         if observation.recorded:
@@ -159,6 +171,16 @@ class Meter:
 
     def _signal(self, symbol: Symbol, stage: Any, position: int | None = None) -> Timeline:
         """A signal at one node or all, for the calls that are added to `stage` from now on."""
+        if symbol.op == "first":
+            if (symbol,) not in self._signals:
+                out = self._signals[symbol,] = Timeline(self._array(self._size(symbol), 1))
+                own = stage_of(symbol), 0
+                leaves = self._leaves([symbol.args[0]], own, None)
+                kernel = passes.first_kernel(symbol.args[0], self._geometry.width)
+                call = kernel(out=out, size=self._size(symbol), origin=self._origin, **leaves)
+                self._stages[own].calls.append(call)
+                self._readers[symbol] = lambda: self._by_run(out.data[:, :, 0])
+            return self._signals[symbol,].of(position)
         if symbol.op == "variable":
             return self.variables[symbol].of(position)
         if symbol.op in ("smooth", "hilbert_phase"):

@@ -2,86 +2,50 @@
 
 from functools import cached_property
 
-from motiflab.api.metric import Metric, NotApplicable
+from motiflab.api.metric import NotApplicable
 from motiflab.api.run import Run
-from motiflab.api.symbols import Symbol, walk
-from motiflab.engine.measuring.signals import BLOCKS, whole_traces
+from motiflab.api.symbols import walk
+from motiflab.engine.measuring.gauge import Gauge
+from motiflab.engine.measuring.signals import VARIABLES, whole_traces
 from motiflab.engine.outcome import MetricInfo
-from motiflab.engine.tracing.calls import wrong_result
 from motiflab.engine.tracing.system import System
-from motiflab.errors import AuthorError, UserError, blame
-
-_OVER = ("node", "pair", "network")
 
 
 class Observation:
+    """`readings` are what the metrics are given, and `variables` what the step kernel writes."""
+
     def __init__(self, system: System) -> None:
         batch = system.batch
         self.system, self.run = system, Run(system)
-        self.needs: dict[str, tuple[Symbol, ...]] = {}
+        self.gauges: dict[str, Gauge] = {}
         self.skipped: dict[str, str] = {}
-        for name, metric in batch.metrics.items():
+        for name in batch.metrics:
             try:
-                with blame(metric.culprit()):
-                    self.needs[name] = self._needs(metric)
+                self.gauges[name] = Gauge(system, name)
             except NotApplicable as reason:
                 self.skipped[name] = str(reason)
+        self.needs = {name: gauge.needs for name, gauge in self.gauges.items()}
 
         self.events = self.run.events() if batch.record.events else None
-        blocks = [block for needs in self.needs.values() for block in needs]
-        self.blocks = list(dict.fromkeys(blocks if self.events is None else [*blocks, self.events]))
+        wanted = [need for needs in self.needs.values() for need in needs]
+        wanted += [] if self.events is None else [self.events]
+        self.readings = self.blocks = list(dict.fromkeys(wanted))
         self.recorded = {
             name: symbol
             for name, symbol in system.recordable.items()
             if name in batch.record.variables
         }
-        read = {*walk(self.blocks), *self.recorded.values()}
-        self.variables = tuple(x for x in system.recordable.values() if x in read)
-        self.whole_traces = whole_traces(self.blocks)
+        parts = walk(self.readings, lambda part: part.op in (*VARIABLES, "edge_values"))
+        read = dict.fromkeys([*(x for x in parts if x.op in VARIABLES), *self.recorded.values()])
+        # In the model's order, so that the same variables give the same step kernel.
+        self.variables = tuple({x: None for x in system.recordable.values() if x in read} | read)
+        self.whole_traces = whole_traces(self.readings)
         if self.whole_traces:
             self.whole_traces += len(self.recorded)
+        self.kept_samples = self.whole_traces * batch.sim.measured_steps
+        """About how many numbers the Meter holds for each node of a run, beyond one segment."""
 
     @cached_property
     def metrics(self) -> dict[str, MetricInfo]:
         """Made late: the axis of a run that is too long to accept may not fit in memory."""
-        return {name: self._info(self.system.batch.metrics[name]) for name in self.needs}
-
-    def _needs(self, metric: Metric) -> tuple[Symbol, ...]:
-        if metric.over not in _OVER or metric.best not in ("high", "low", None):
-            raise UserError(
-                f"{metric.culprit()}: `over` must be 'node', 'pair' or 'network', "
-                "and `best` 'high', 'low' or None."
-            )
-        if metric.over == "pair" and self.run.input == self.run.output:
-            raise NotApplicable("it compares the input node with the output node, which are one")
-        needs = metric.needs(self.run)
-        needs = tuple(needs) if isinstance(needs, tuple | list) else (needs,)
-        if not all(isinstance(need, Symbol) and need.op in BLOCKS for need in needs):
-            blocks = ", ".join(f"run.{name}()" for name in BLOCKS)
-            problem = AuthorError(f"it must return one or more of {blocks}")
-            raise wrong_result(metric, metric.needs, problem)
-        return needs
-
-    def _info(self, metric: Metric) -> MetricInfo:
-        with blame(metric.culprit()):
-            axis = metric.axis(self.run)
-        return MetricInfo(
-            over=metric.over,
-            axis=axis and axis._replace(units=self._units(axis.units)),
-            long_name=metric.long_name or metric.plugin_name or type(metric).__name__,
-            units=self._units(metric.units),
-            best=metric.best,
-        )
-
-    def _units(self, template: str) -> str:
-        """Empty if the model has no unit for one of the placeholders."""
-        model = self.system.model
-        known = {
-            "{time}": model.time_unit,
-            "{frequency}": "Hz" if model.time_unit in ("ms", "s") else "",
-            "{signal}": model.units.get(self.system.model_variables[0], ""),
-        }
-        for placeholder, unit in known.items():
-            if placeholder in template:
-                template = template.replace(placeholder, unit) if unit else ""
-        return template
+        return {name: gauge.info() for name, gauge in self.gauges.items()}

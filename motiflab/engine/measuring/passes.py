@@ -46,6 +46,16 @@ def store_kernel(root: Symbol, width: int) -> Kernel:
 
 
 @cache
+def first_kernel(root: Symbol, width: int) -> Kernel:
+    code = _Pass((root,), width)
+    out, origin = code.timeline("out"), code.number("origin")
+    code.count = code.first.equals(origin).select(code.index(1), 0)
+    with code.loop(code.size) as node, code.samples(node) as (row, value_of):
+        out.at(node, row).store(value_of(root))
+    return code.finish()
+
+
+@cache
 def node_mean_kernel(root: Symbol, width: int) -> Kernel:
     code = _Pass((root,), width)
     out = code.timeline("out")

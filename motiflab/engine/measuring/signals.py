@@ -7,10 +7,11 @@ whole run, as on a mean or a smoothing, is read in a later stage than what it de
 from collections.abc import Iterable
 from functools import cache
 
+from motiflab.api.run import READINGS
 from motiflab.api.symbols import Symbol, compute, node, walk
 
-BLOCKS = ("events", "peaks", "trace", "mean", "peak_height", "fourier", "histogram")
-"""What a metric can ask for."""
+VARIABLES = ("variable", "gate")
+"""The leaves that the step kernel writes."""
 _FROM_WHOLE_TRACES = ("trace", "smooth", "hilbert_phase")
 _PASSES = ("mean", "fourier", "histogram", "peaks")
 
@@ -24,7 +25,9 @@ def stage_of(symbol: Symbol) -> int:
 
 @cache
 def has_nodes(symbol: Symbol) -> bool:
-    if symbol.op in ("at", "node_mean", "constant"):
+    if symbol.op in ("at", "node_mean", "constant", "edge_values"):
+        return False
+    if symbol.op == "event_counts" and symbol.value[-1]:  # of the mean field
         return False
     return not symbol.args or any(map(has_nodes, symbol.args))
 
@@ -55,7 +58,7 @@ def whole_traces(needs: Iterable[Symbol]) -> int:
     parts = walk(needs)
 
     def reads_variables(block: Symbol) -> bool:
-        inside = walk(block.args, lambda part: part.op in BLOCKS)
+        inside = walk(block.args, lambda part: part.op in READINGS)
         return any(part.op == "variable" for part in inside)
 
     # Each takes a copy for its input or for NumPy, besides its result.
