@@ -2,52 +2,22 @@
 
 import hashlib
 import numbers
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from motiflab.api.idioms import COMPOSED, FUNCTIONS, SUPPORTED
+from motiflab.api.operations import LOGIC, OPS, TESTS, ZERO, Function
 from motiflab.errors import AuthorError
 
-_COMPARISONS = {"less", "less_equal", "greater", "greater_equal", "equal", "not_equal"}
-_LOGIC = {"logical_and", "logical_or", "logical_xor", "logical_not"}
 _BITWISE = {
     "bitwise_and": np.logical_and,
     "bitwise_or": np.logical_or,
     "bitwise_xor": np.logical_xor,
     "invert": np.logical_not,
 }
-PRIMITIVES = {
-    *("add", "subtract", "multiply", "divide", "negative", "absolute", "copysign", "sqrt"),
-    *("floor", "ceil", "rint", "trunc", "minimum", "maximum", "remainder", "power"),
-    *("exp", "expm1", "log", "log1p", "sin", "cos", "tanh", "sinh", "cosh", "arctan2", "hypot"),
-}
-"""The NumPy functions of numbers that the compiler implements itself."""
-
-_COMPOSED: dict[str, Callable[..., Any]] = {
-    "positive": lambda x: x,
-    "fabs": abs,
-    "square": lambda x: x * x,
-    "reciprocal": lambda x: 1 / x,
-    "float_power": lambda x, y: x**y,
-    "floor_divide": lambda x, y: np.where(
-        y == 0, x / y, np.where(abs(x % y) == np.inf, -1.0, np.rint((x - x % y) / y))
-    ),
-    "sign": lambda x: np.where(x > 0, 1.0, np.where(x < 0, -1.0, abs(x))),
-    "heaviside": lambda x, at: np.where(x > 0, 1.0, np.where(x < 0, 0.0, np.where(x == 0, at, x))),
-    "exp2": lambda x: 2.0**x,
-    "log2": lambda x: np.log(x) / np.log(2),
-    "log10": lambda x: np.log(x) / np.log(10),
-    "tan": lambda x: np.sin(x) / np.cos(x),
-    "arctan": lambda x: np.arctan2(x, 1.0),
-    "arcsin": lambda x: np.arctan2(x, np.sqrt((1 - x) * (1 + x))),
-    "arccos": lambda x: np.arctan2(np.sqrt((1 - x) * (1 + x)), x),
-    "expit": lambda x: 1 / (1 + np.exp(-x)),
-    "isnan": lambda x: x != x,
-    "isfinite": lambda x: abs(x) < np.inf,
-}
-SUPPORTED = sorted({*PRIMITIVES, *_COMPOSED, "where", "clip"})
 _LARGEST_UNROLLED_POWER = 16
 
 
@@ -72,7 +42,7 @@ class Symbol(NDArrayOperatorsMixin):
 
     @property
     def is_arithmetic(self) -> bool:
-        return self.op == "where" or isinstance(self.value, np.ufunc)
+        return self.op == "where" or isinstance(self.value, np.ufunc | Function)
 
     def as_number(self) -> "Symbol":
         return _where(self, 1.0, 0.0) if self.is_condition else self
@@ -96,11 +66,9 @@ class Symbol(NDArrayOperatorsMixin):
     def __array_function__(self, function: Any, _: Any, args: Any, options: Any) -> Any:
         if function is np.where:
             return _where(*args)
-        if function is np.clip:
-            return _clip(*args, **options)
-        if function in (np.zeros_like, np.ones_like):
-            return lift(float(function is np.ones_like))
-        raise _unsupported(function.__name__)
+        if function not in FUNCTIONS:
+            raise _unsupported(function.__name__)
+        return lift(FUNCTIONS[function](*args, **options))
 
     def __bool__(self) -> NoReturn:
         raise AuthorError(
@@ -164,27 +132,18 @@ def _unsupported(name: str) -> AuthorError:
     return AuthorError(f"{name} cannot be compiled for a state. These can: {', '.join(SUPPORTED)}.")
 
 
-def _clip(x: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
-    for bound, limit in (
-        (a_min, np.maximum),
-        (min, np.maximum),
-        (a_max, np.minimum),
-        (max, np.minimum),
-    ):
-        x = x if bound is None else limit(x, bound)
-    return x
-
-
 def _where(condition: Any, then: Any, otherwise: Any) -> Symbol:
     test, yes, no = lift(condition).as_condition(), lift(then), lift(otherwise)
     if test.op == "constant":
         return yes if test.value else no
+    if yes is no:
+        return yes
     if yes.is_condition and no.is_condition:
         return lift((test & yes) | (~test & no))
-    return node("where", test, yes.as_number(), no.as_number())
+    return node(OPS["where"], test, yes.as_number(), no.as_number())
 
 
-def _apply(ufunc: np.ufunc, *inputs: Any) -> Symbol:
+def _apply(ufunc: np.ufunc | Function, *inputs: Any) -> Symbol:
     args = [lift(value) for value in inputs]
     if all(arg.is_condition for arg in args):  # as NumPy adds and multiplies booleans
         ufunc = {"add": np.logical_or, "multiply": np.logical_and}.get(ufunc.__name__, ufunc)
@@ -195,23 +154,22 @@ def _apply(ufunc: np.ufunc, *inputs: Any) -> Symbol:
         )
     ufunc = _BITWISE.get(ufunc.__name__, ufunc)
     name = ufunc.__name__
-    args = [arg.as_condition() if name in _LOGIC else arg.as_number() for arg in args]
+    args = [arg.as_condition() if name in LOGIC else arg.as_number() for arg in args]
     if all(arg.op == "constant" for arg in args):
         with np.errstate(all="ignore"):
             return lift(ufunc(*(arg.value for arg in args)))
     if (simpler := _simplify(name, args)) is not None:
         return simpler
-    condition = name in _COMPARISONS or name in _LOGIC
-    if not condition and name not in PRIMITIVES and any(arg.varies for arg in args):
+    if name not in OPS and any(arg.varies for arg in args):
         raise _unsupported(name)
-    return node(name, *args, value=ufunc, condition=condition)
+    return node(OPS.get(name, name), *args, value=ufunc, condition=name in TESTS)
 
 
 def _simplify(name: str, args: list[Symbol]) -> Symbol | None:
     """A cheaper form that gives the same value to rounding, if there is one."""
     first, last = args[0], args[-1]
-    if name in _COMPOSED:
-        return lift(_COMPOSED[name](*args))
+    if name in COMPOSED:
+        return lift(COMPOSED[name](*args))
     if name in ("add", "subtract") and is_constant(last, 0):
         return first
     if (name == "add" and is_constant(first, 0)) or (name == "multiply" and is_constant(first, 1)):
@@ -280,9 +238,73 @@ def compute(roots: Iterable[Symbol], known: Mapping[Symbol, Any]) -> list[Any]:
     return [values[root] for root in roots]
 
 
+def rebuild(symbol: Symbol, args: Iterable[Symbol]) -> Symbol:
+    """The symbol's operation on other arguments, simplified if it is arithmetic."""
+    args = tuple(args)
+    if all(new is old for new, old in zip(args, symbol.args, strict=True)):
+        return symbol
+    if symbol.is_arithmetic:
+        return _where(*args) if symbol.op == "where" else _apply(symbol.value, *args)
+    return node(symbol.op, *args, value=symbol.value, condition=symbol.is_condition)
+
+
+def substitute(roots: Iterable[Symbol], mapping: Mapping[Symbol, Any]) -> list[Symbol]:
+    """The roots with all replacements made at once, inside structural operations too."""
+    roots = list(roots)
+    new: dict[Symbol, Symbol] = {}
+    for symbol in walk(roots, mapping.__contains__):
+        if symbol in mapping:
+            new[symbol] = lift(mapping[symbol])
+        else:
+            new[symbol] = rebuild(symbol, (new[arg] for arg in symbol.args))
+    return [new[root] for root in roots]
+
+
+def derivative(
+    roots: Iterable[Symbol], tangents: Mapping[Symbol, Any], linear: Container[str] = ()
+) -> list[Symbol]:
+    """How fast each root changes when the symbols in `tangents` change at those rates.
+
+    Every other leaf is constant, and so is a structural operation unless `linear` names it: then
+    it is applied to its one argument's tangent. What cannot change gives the constant 0.
+    """
+    roots = list(roots)
+    found: dict[Symbol, Any] = {}
+
+    def is_leaf(symbol: Symbol) -> bool:
+        is_open = symbol.is_arithmetic or symbol.op in linear
+        return symbol in tangents or symbol.is_condition or not is_open
+
+    for symbol in walk(roots, is_leaf):
+        inner = [] if is_leaf(symbol) else [found[arg] for arg in symbol.args]
+        if all(rate is ZERO for rate in inner):
+            rate = tangents.get(symbol, ZERO)
+        elif not symbol.is_arithmetic:
+            rate = rebuild(symbol, inner)
+        elif symbol.op in OPS:
+            rate = OPS[symbol.op].derivative(symbol, *symbol.args, *inner)
+        else:
+            rate = _by_differences(symbol, inner)
+        found[symbol] = ZERO if rate is ZERO or is_constant(lift(rate), 0) else lift(rate)
+    return [lift(0.0) if found[root] is ZERO else found[root] for root in roots]
+
+
+def _by_differences(symbol: Symbol, rates: list[Any]) -> Any:
+    """For a function of parameters that the table lacks, and that NumPy or SciPy computes."""
+    total: Any = ZERO
+    for i, (x, rate) in enumerate(zip(symbol.args, rates, strict=True)):
+        step = 1e-5 * np.maximum(abs(x), 1e-3)
+        above, below = (
+            symbol.value(*symbol.args[:i], x + shift, *symbol.args[i + 1 :])
+            for shift in (step, -step)
+        )
+        total = total + (above - below) / (2 * step) * rate
+    return total
+
+
 def digest(roots: Iterable[Symbol]) -> str:
     """A hash of the expressions that is the same in every process."""
     roots = list(roots)
     number = {symbol: index for index, symbol in enumerate(walk(roots))}
-    lines = [(s.op, [number[arg] for arg in s.args], s.value) for s in number]
+    lines = [(str(s.op), [number[arg] for arg in s.args], s.value) for s in number]
     return hashlib.sha256(repr((lines, [number[root] for root in roots])).encode()).hexdigest()

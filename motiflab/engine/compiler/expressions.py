@@ -2,22 +2,31 @@
 
 from collections.abc import Callable
 
+from motiflab.api.operations import COSTLY, Op
 from motiflab.api.symbols import Symbol, walk
-from motiflab.engine.compiler.code import Cell, Val
-from motiflab.engine.compiler.functions import COSTLY, FUNCTIONS
+from motiflab.api.vectors.code import Cell, Type, Val
 from motiflab.engine.compiler.kernel import KernelCode
+
+_WORTH_A_BRANCH = 12
+"""Operations on one side of a `where` whose condition is the same at every step."""
 
 
 class Expressions:
-    """Emits each symbol once. `load` gives the vector of a leaf or of a precomputed symbol."""
+    """Emits each symbol once. `load` gives the vector of a leaf or of a precomputed symbol.
 
-    def __init__(self, code: KernelCode, load: Callable[[Symbol], Val]) -> None:
+    The vectors have `width` lanes, by default as many as the kernel's.
+    """
+
+    def __init__(
+        self, code: KernelCode, load: Callable[[Symbol], Val], width: int | None = None
+    ) -> None:
         self._code, self._load = code, load
+        self._vector = Type("double", width or code.width)
         self._values: dict[Symbol, Val] = {}
 
     def branch(self) -> "Expressions":
         """A copy for use inside a branch, whose values do not exist after it."""
-        inner = Expressions(self._code, self._load)
+        inner = Expressions(self._code, self._load, self._vector.lanes)
         inner._values = dict(self._values)
         return inner
 
@@ -35,17 +44,21 @@ class Expressions:
 
     def _emit(self, symbol: Symbol) -> Val:
         if symbol.op == "constant":
-            kind = self._code.vector.of("i1" if symbol.is_condition else "double")
+            kind = self._vector.of("i1" if symbol.is_condition else "double")
             return self._code.constant(kind, symbol.value)
         if self._is_given(symbol):
             value = self._load(symbol)
             return value.differs(0.0) if symbol.is_condition else value
         if symbol.op == "where":
-            test = self(symbol.args[0])
-            return test.select(self._lazy(symbol.args[1], test), self._lazy(symbol.args[2], ~test))
+            condition, yes, no = symbol.args
+            test, steady = self(condition), not condition.varies
+            return test.select(self._lazy(yes, test, steady), self._lazy(no, ~test, steady))
         if symbol.op in ("add", "subtract") and (fused := self._fused(symbol)):
             return fused
-        return FUNCTIONS[symbol.op](*(self._values[arg] for arg in symbol.args))
+        args = [self._values[arg] for arg in symbol.args]
+        if table := getattr(symbol.value, "table", None):
+            args += map(self._code.address, table.arrays)
+        return Op(symbol.op).lower(*args)
 
     def _fused(self, symbol: Symbol) -> Val | None:
         """A product and its sum as one operation. The expression alone decides where."""
@@ -57,12 +70,13 @@ class Expressions:
             return self(left.args[0]).fma(self(left.args[1]), sign(self(right)))
         return None
 
-    def _lazy(self, symbol: Symbol, wanted: Val) -> Val:
+    def _lazy(self, symbol: Symbol, wanted: Val, steady: bool) -> Val:
         """One side of a `where`; a costly one is skipped when no lane takes it."""
         pending = [s for s in walk([symbol], self._is_given) if not self._is_given(s)]
-        if not any(s.op in COSTLY for s in pending):
+        is_large = steady and len(pending) >= _WORTH_A_BRANCH
+        if not (is_large or any(s.op in COSTLY for s in pending)):
             return self(symbol)
-        value = Cell(self._code.full(0))
-        with self._code.when(wanted.bits().differs(0)):
+        value = Cell(self._code.constant(self._vector, 0))
+        with self._code.when(wanted.any()):
             value.set(self.branch()(symbol))
         return value.get()

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from motiflab.engine.compiler.code import INDEX, POINTER, REAL, Cell, Code, Type, Val
+from motiflab.api.vectors.code import INDEX, POINTER, REAL, Cell, Code, Type, Val
 from motiflab.engine.compiler.native import ENTRY, address_of
 
 _LOOK_AHEAD_BYTES = 8192
@@ -42,11 +42,16 @@ class Call(NamedTuple):
 
 
 class Kernel(NamedTuple):
+    """Machine code, which becomes a `Call` when it is given its arguments by name."""
+
     address: int
     signature: tuple[tuple[str, int], ...]
     """Each argument's name and number of strides; 0 for a whole number."""
+    constants: tuple[tuple[str, np.ndarray], ...] = ()
+    """The arguments that the kernel brings itself: the tables of its expressions."""
 
     def __call__(self, **arguments: Any) -> Call:
+        arguments |= self.constants
         table: list[int] = []
         for name, axes in self.signature:
             value = arguments[name]
@@ -75,6 +80,8 @@ class Array(NamedTuple):
 
 
 class KernelCode(Code):
+    """The body of a kernel on vectors of `width` lanes, which declares its arguments as it goes."""
+
     def __init__(self, width: int) -> None:
         super().__init__()
         self.width, self.vector, self.row_bytes = width, Type("double", width), 8 * width
@@ -83,6 +90,7 @@ class KernelCode(Code):
         )
         self._signature: list[tuple[str, int]] = []
         self._slots = 0
+        self._constants: list[tuple[str, np.ndarray]] = []
 
     def _slot(self, kind: Type) -> Val:
         self._slots += 1
@@ -97,6 +105,12 @@ class KernelCode(Code):
         self._signature.append((name, 1 + axes))
         start = self._slot(POINTER) + self._slot(INDEX) * self.block
         return Array(start, [self._slot(INDEX) for _ in range(axes)])
+
+    def address(self, data: np.ndarray) -> Val:
+        """Where a constant array lies. It is passed at run time, so the code does not hold it."""
+        name = f"constant {len(self._constants)}"
+        self._constants.append((name, data[None]))
+        return self.array(name).start
 
     def timeline(self, name: str) -> Array:
         """A Timeline, indexed by node and by steps since `first`."""
@@ -136,7 +150,8 @@ class KernelCode(Code):
 
     def finish(self) -> Kernel:
         header = f"void {ENTRY}(ptr noalias %table, i64 %block, i64 %first, i64 %count)"
-        return Kernel(address_of(self.module(header, "void")), tuple(self._signature))
+        address = address_of(self.module(header, "void"))
+        return Kernel(address, tuple(self._signature), tuple(self._constants))
 
 
 class Program:

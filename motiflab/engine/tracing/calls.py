@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from motiflab.api.draw import drawing
 from motiflab.api.plugin import Plugin, State
 from motiflab.api.symbols import Symbol, lift, node
 from motiflab.errors import AuthorError, UserError, blame
@@ -45,7 +46,7 @@ class Caller:
         """
         function = getattr(self.plugin, method)
         is_test = method in ("fires", "rearms")
-        with blame(self.plugin.culprit()):
+        with blame(self.plugin.culprit()), self._drawing(method, copy):
             result = function(*args)
             if result is None and optional:
                 return []
@@ -67,7 +68,7 @@ class Caller:
     def assignments(self, method: str, *args: Any, copy: int = 0) -> dict[str, Symbol]:
         """The results of a method that returns a dict by variable, or None."""
         function = getattr(self.plugin, method)
-        with blame(self.plugin.culprit()):
+        with blame(self.plugin.culprit()), self._drawing(method, copy):
             result = function(*args) or {}
             if not isinstance(result, dict):
                 problem = AuthorError('it must return a dict by variable, as in {"v": 0.0}')
@@ -75,6 +76,11 @@ class Caller:
             symbols = {name: lift(value).as_number() for name, value in result.items()}
         self.traced.extend(symbols.values())
         return symbols
+
+    def _drawing(self, method: str, copy: int) -> Any:
+        return drawing(
+            method, lambda law, label: node("draw", value=(law, self.prefix, copy, label))
+        )
 
     def initial(self, copy: int = 0) -> dict[str, Symbol]:
         """`initial(normal)`; its k-th normal is the leaf ("start_normal", (prefix, copy, k))."""

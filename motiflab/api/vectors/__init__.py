@@ -1,0 +1,1 @@
+"""LLVM code on explicit vectors: what the table of operations is lowered to."""
