@@ -48,10 +48,18 @@ def plan(
                 groups[key] = group_dimension(key, setting.value)
 
     chooser = Chooser(request, extra or {})
-    choices: list[Choice] = []
-    for index, settings in enumerate(alternatives):
-        at = {EXPERIMENT: index} if EXPERIMENT in groups else {}
-        choices += chooser.choices(settings, groups, at)
+
+    def choose(fixed: Mapping[str, Any]) -> list[Choice]:
+        """`fixed` sets groups as if they were typed last."""
+        last = {key: Setting(value) for key, value in fixed.items()}
+        swept = {key: groups[key] for key in groups.keys() - fixed.keys()}
+        choices: list[Choice] = []
+        for index, settings in enumerate(alternatives):
+            at = {EXPERIMENT: index} if EXPERIMENT in groups else {}
+            choices += chooser.choices(settings | last, swept, at)
+        return choices
+
+    choices = choose({})
     labels = {EXPERIMENT: str(names[0])} if experiment else {}
     return build_sweep(request, choices, given, groups, labels, command)
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import yaml
 
+from motiflab import registry
 from motiflab.config.grammar import Word
 from motiflab.errors import UserError
 
@@ -47,23 +48,36 @@ class SearchPath:
         """Every file of this name, the one that counts first."""
         names = [name] if name.endswith(SUFFIXES) else [name + suffix for suffix in SUFFIXES]
         paths = [folder / each for folder in self.folders for each in names]
+        for group, folder in self.mounted().items():
+            paths += [folder / n.removeprefix(group) for n in names if n.startswith(group)]
         found = [path for path in paths if is_file(path)]
         # An installed copy that runs inside a checkout sees its own files twice.
-        if len(found) == 2 and found[1].is_relative_to(PACKAGED) and _same_text(*found):
+        if (
+            len(found) == 2
+            and not any(map(found[1].is_relative_to, self.own))
+            and _same_text(*found)
+        ):
             return found[:1]
         return found
 
     def options(self, group: str) -> list[str]:
         """A name that starts with `_` is a part of others, and is not listed."""
+        homes = [("", folder / group) for folder in self.folders]
+        if group == "experiment":
+            homes += [(name.partition("/")[2], folder) for name, folder in self.mounted().items()]
         return sorted(
             {
-                path.relative_to(folder / group).with_suffix("").as_posix()
-                for folder in self.folders
-                if os.path.isdir(folder / group)  # noqa: PTH112 (Path.is_dir may raise)
-                for path in (folder / group).rglob("*.y*ml")
+                prefix + path.relative_to(home).with_suffix("").as_posix()
+                for prefix, home in homes
+                if os.path.isdir(home)  # noqa: PTH112 (Path.is_dir may raise)
+                for path in home.rglob("*.y*ml")
                 if path.suffix in SUFFIXES and not path.name.startswith(("_", "."))
             }
         )
+
+    def mounted(self) -> dict[str, Path]:
+        """The studies' own folders of experiments, by the start of their files' names."""
+        return {f"experiment/{name}/": path for name, path in registry.experiment_folders().items()}
 
     def own_top_files(self) -> list[str]:
         return sorted({path.stem for folder in self.own for path in folder.glob("*.y*ml")})
