@@ -1,6 +1,7 @@
 """A row per edge."""
 
 from motiflab.errors import counted, suggest
+from motiflab.graphs.attributes import is_same
 from motiflab.graphs.faults import Fault, quoted
 from motiflab.graphs.headings import role
 from motiflab.graphs.numbers import is_word, read_numbers
@@ -61,7 +62,7 @@ def filtered(header: Row, rows: list[Row], options: Options) -> tuple[list[Row],
         present = dict.fromkeys(row.cells[index] for row in rows)
         matching = set()
         for value in values:
-            if not (alike := [cell for cell in present if _is_same(cell, value)]):
+            if not (alike := [cell for cell in present if is_same(cell, value)]):
                 raise Fault(
                     None, f"motif.where: no row has {title} '{value}'. {suggest(value, present)}"
                 )
@@ -147,11 +148,3 @@ def _direction_column(header: Row, rows: list[Row]) -> int | None:
         if name.casefold() == "type" and all(r.cells[index].casefold() in _DIRECTED for r in rows):
             return index
     return None
-
-
-def _is_same(cell: str, value: str) -> bool:
-    def bare(text: str) -> str:
-        whole, _, fraction = text.replace(",", ".").partition(".")
-        return whole if whole.isdigit() and not fraction.strip("0") else text.casefold()
-
-    return bare(cell) == bare(value)

@@ -1,218 +1,257 @@
 """A motif's graph as the arrays that the engine and the results file use."""
 
-import math
+import hashlib
+import json
 import re
-from collections.abc import Hashable
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from motiflab import limits
+from motiflab.api.array_graph import check_networkx_size, records
 from motiflab.api.motif import Motif
-from motiflab.errors import UserError, blame, suggest
+from motiflab.errors import UserError, suggest
+from motiflab.graphs.attributes import Attributes, as_text, conditions
+from motiflab.graphs.edges import AllPairs, EdgeArrays
 
 if TYPE_CHECKING:
     import networkx as nx
 
-LARGEST_NUMBER_LABEL = 2**53
-"""Larger labels become text: the results file pads labels with NaN, which makes them floats."""
-
-UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
-
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Nodes are positions in `labels`. Edges are directed, distinct, and sorted by source."""
+    """Nodes are positions in `labels`. Edges are directed, distinct, and sorted by their ends."""
 
     labels: tuple[int, ...] | tuple[str, ...]
+    """Numbers are in rising order."""
     inhibitory: np.ndarray
     """Whether each node is of type I."""
-    source: np.ndarray
-    target: np.ndarray
-    weight: np.ndarray
-    """Signed, as given, without g."""
+    edges: EdgeArrays | AllPairs
+    rows: EdgeArrays | None
+    """The edges before parallel ones were added up; None if they are the same."""
     input: int
     output: int
     summary: str = ""
-    is_complete: bool = False
-    """Every edge but self-connections, of weight 1."""
+    node_attributes: Attributes = field(default_factory=Attributes)
 
     @property
     def size(self) -> int:
         return len(self.labels)
 
     @property
+    def is_complete(self) -> bool:
+        """Whether it was given as every edge but self-connections, of weight 1, with no list."""
+        return isinstance(self.edges, AllPairs)
+
+    @property
     def edge_count(self) -> int:
-        return len(self.source)
+        return self.size * (self.size - 1) if self.is_complete else len(self.source)
+
+    @property
+    def source(self) -> np.ndarray:
+        """int32, like `target`: widen them before multiplying."""
+        return self._listed.source
+
+    @property
+    def target(self) -> np.ndarray:
+        return self._listed.target
+
+    @property
+    def weight(self) -> np.ndarray:
+        """Signed, as given, without g. Read-only, and a view of `shared_weight` if there is one."""
+        return self._listed.weight
+
+    @property
+    def shared_weight(self) -> float | None:
+        """The weight of every edge, if they all have the same."""
+        if self.is_complete:
+            return 1.0
+        return None if self._listed.weights.ndim else float(self._listed.weights)
+
+    @property
+    def edge_attributes(self) -> Attributes:
+        return _with_weight(self._listed)
+
+    @property
+    def _listed(self) -> EdgeArrays:
+        return self.edges.listed if isinstance(self.edges, AllPairs) else self.edges
+
+    @cached_property
+    def edge_starts(self) -> np.ndarray:
+        """The edges from node i are those from `edge_starts[i]` up to `edge_starts[i + 1]`."""
+        if self.is_complete:
+            return np.arange(self.size + 1, dtype=np.int64) * (self.size - 1)
+        return np.searchsorted(self.source, np.arange(self.size + 1, dtype=np.int32))
+
+    @cached_property
+    def group(self) -> np.ndarray | None:
+        """Each node's group as text, "" for one without; None if no node has one."""
+        usable = Attributes(self.node_attributes.arrays)
+        names = [name for name in usable if name.casefold() == "group"]
+        return as_text(usable[max(names)]) if names else None
+
+    @cached_property
+    def groups(self) -> tuple[str, ...]:
+        """Their names, in the order of the nodes."""
+        names = () if self.group is None else dict.fromkeys(self.group.tolist())
+        return tuple(filter(None, names))
+
+    @cached_property
+    def position(self) -> Mapping[str, int]:
+        """Each node's position, by its label as text."""
+        if isinstance(self.labels[0], int):
+            return _NumberPositions(self.labels)
+        return {str(label): index for index, label in enumerate(self.labels)}
 
     def nodes_named(self, names: str | int | list[str | int], key: str) -> np.ndarray:
         """Which nodes a `target` or `source` stands for. `key` is named if it stands for none."""
-        nodes = np.arange(self.size)
-        known = {"all": nodes >= 0, "input": nodes == self.input, "output": nodes == self.output}
-        known |= {"E": ~self.inhibitory, "I": self.inhibitory}
+        if names == []:
+            raise UserError(f"{key}=[] names no node. Give at least one.")
         chosen = np.zeros(self.size, bool)
         for name in map(str, names if isinstance(names, list) else [names]):
-            found = known[name] if name in known else nodes == self.position.get(name, -1)
-            if not found.any():
-                raise UserError(f"{key}={name} names no node. {suggest(name, self.labels)}")
-            chosen |= found
+            meanings = self._meanings(name, key)
+            if not meanings:
+                choices = ["all", "input", "output", "E", "I", *self.groups, *self.labels[:1000]]
+                choices = [choice for choice in choices if choice != name]
+                raise UserError(f"{key}={name} names no node. {suggest(name, choices)}")
+            first, *others = meanings.values()
+            if not all(np.array_equal(first, other) for other in others):
+                raise UserError(
+                    f"{key}={name} may be the {' or the '.join(meanings)} of that name. Write "
+                    f"{' or '.join(f'{key}={kind}:{name}' for kind in meanings)}."
+                )
+            chosen |= first
         return chosen
+
+    def _meanings(self, name: str, key: str) -> dict[str, np.ndarray]:
+        nodes = np.arange(self.size)
+        # These are defaults, so no graph may take them over.
+        if name in ("all", "input", "output"):
+            return {name: nodes >= 0 if name == "all" else nodes == getattr(self, name)}
+        found = {"node": nodes == self.position.get(name, -1)}
+        if name in ("E", "I"):
+            found["type"] = self.inhibitory == (name == "I")
+        if name and self.group is not None:
+            found["group"] = self.group == name
+        found = {kind: each for kind, each in found.items() if each.any()}
+        kind, colon, value = name.partition(":")
+        if found or not colon:
+            return found
+        if kind == "node":
+            return {kind: nodes == self.position[value]} if value in self.position else {}
+        if kind == "type" and value in ("E", "I"):
+            return {k: each for k, each in self._meanings(value, key).items() if k == kind}
+        return {kind: self.node_attributes.matching(kind, [value], key, "node")}
 
     def edges_where(self, where: str | list[str] | None, key: str) -> "Network":
         """The same nodes, with the edges whose attributes match; parallel ones add up after."""
-        if where:
+        if not (wanted := conditions(where, key)):
+            return self
+        if self.is_complete:
             raise UserError(f"{key}={where}: the graph's edges have no attributes.")
-        return self
+        if (text := json.dumps(wanted)) not in self._selections:
+            rows = self.rows or self._listed
+            attributes = _with_weight(rows)
+            matches = [attributes.matching(*each, key, "edge") for each in wanted.items()]
+            if not (is_kept := np.logical_and.reduce(matches)).any():
+                said = " and ".join(f"{name} {' or '.join(each)}" for name, each in wanted.items())
+                raise UserError(f"{key}: no edge has {said}. Ask for less.")
+            self._selections[text] = self.with_rows(rows.take(is_kept))
+        return self._selections[text]
 
     @cached_property
-    def position(self) -> dict[str, int]:
-        """Each node's position, by its label as text."""
-        return {str(label): index for index, label in enumerate(self.labels)}
+    def _selections(self) -> dict[str, "Network"]:
+        return {}
+
+    def with_rows(self, rows: EdgeArrays) -> "Network":
+        """The same nodes, with these edges."""
+        edges = rows.merged(self.labels)
+        is_same = edges.source is rows.source and rows.weighted
+        return replace(self, edges=edges, rows=None if is_same else rows)
+
+    @cached_property
+    def wiring_digest(self) -> str:
+        """Of the labels, types, ends, edges and weights."""
+        is_counting = self.labels[0] == 1 and self.labels[-1] == self.size
+        nodes = [self.size if is_counting else self.labels, self.input, self.output]
+        if self.is_complete:
+            return _digest(nodes, self.inhibitory)
+        edges = self.edge_starts.astype(np.int64), self.target, self._listed.weights
+        return _digest(nodes, self.inhibitory, *edges)
+
+    @cached_property
+    def digest(self) -> str:
+        """Of all that can bear on a result: the wiring, and the attributes that are fit for use."""
+        parts: list[Any] = [self.wiring_digest]
+        if self.rows:
+            parts += [self.rows.source, self.rows.target, self.rows.weights, self.rows.weighted]
+        for attributes in self.node_attributes, self.row_attributes:
+            parts.append(len(attributes.arrays))
+            for name in sorted(attributes.arrays):
+                parts += [name, attributes.arrays[name]]
+        return _digest(*parts)
+
+    @property
+    def row_attributes(self) -> Attributes:
+        """Those of the edges before parallel ones were added up."""
+        return Attributes() if self.is_complete else (self.rows or self._listed).attributes
 
     @cached_property
     def graph(self) -> "nx.DiGraph":
         import networkx as nx
 
+        check_networkx_size(self.edge_count)
         graph = nx.DiGraph()
-        for label, inhibitory in zip(self.labels, self.inhibitory, strict=True):
-            graph.add_node(label, type="I" if inhibitory else "E")
-        for source, target, weight in zip(self.source, self.target, self.weight, strict=True):
-            graph.add_edge(self.labels[source], self.labels[target], weight=float(weight))
+        of_nodes = self.node_attributes.arrays | {"type": np.where(self.inhibitory, "I", "E")}
+        graph.add_nodes_from(zip(self.labels, records(of_nodes, (self.size,)), strict=True))
+        labels = np.array(self.labels, object)
+        data = records(self.edge_attributes.arrays, (self.edge_count,))
+        graph.add_edges_from(zip(labels[self.source], labels[self.target], data, strict=True))
         return graph
 
 
 def build_network(motif: Motif) -> Network:
     """The motif's graph, checked. Parallel edges add up, and an undirected one runs both ways."""
-    graph = _graph_of(motif)
-    nodes, labels = _labelled_nodes(motif, graph)
-    index = {node: position for position, node in enumerate(nodes)}
-    source, target, weight = _edges(motif, graph, index)
-    inhibitory = _inhibitory(motif, graph, nodes)
-    first = _end(motif, "input", graph, index, labels, default=0)
-    last = _end(motif, "output", graph, index, labels, default=len(nodes) - 1)
-    if summary := str(graph.graph.get("summary") or ""):
-        count = f"{inhibitory.sum():,}" if inhibitory.any() else "none"
-        summary += f"; {count} of type I; input {labels[first]}, output {labels[last]}"
-    return Network(labels, inhibitory, source, target, weight, first, last, summary)
+    from motiflab.graphs.repeatable import repeatable_network
+
+    return repeatable_network(motif)
 
 
-def _graph_of(motif: Motif) -> "nx.Graph":
-    import networkx as nx
+class _NumberPositions(Mapping[str, int]):
+    """Spares a million nodes a table of their labels as text."""
 
-    with blame(motif.culprit()):
-        graph = motif.graph()
-    if not isinstance(graph, nx.Graph):
-        given = "nothing" if graph is None else f"a {type(graph).__name__}"
-        raise UserError(
-            f"{motif.culprit()}: graph() returned {given}. Return a networkx graph, "
-            "as in `return nx.DiGraph([(1, 2)])`."
-        )
-    if not graph:
-        raise UserError(f"{motif.culprit()}: its graph has no nodes. Add at least one.")
-    edges = graph.number_of_edges() * (1 if graph.is_directed() else 2)
-    for count, most, what in (len(graph), limits.NODES, "nodes"), (edges, limits.EDGES, "edges"):
-        if count > most:
-            raise UserError(f"{motif.culprit()} has {count:,} {what}. Give it at most {most:,}.")
-    return graph
+    def __init__(self, labels: tuple[Any, ...]) -> None:
+        self._labels = labels
 
+    def __getitem__(self, text: str) -> int:
+        if isinstance(text, str) and re.fullmatch("0|-?[1-9][0-9]{0,17}", text):
+            at = bisect_left(self._labels, int(text))
+            if self._labels[at : at + 1] == (int(text),):
+                return at
+        raise KeyError(text)
 
-def _labelled_nodes(motif: Motif, graph: "nx.Graph") -> tuple[list[Any], Any]:
-    """Numbers are sorted; names keep the graph's order."""
-    nodes = list(graph)
-    if all(isinstance(node, Integral) for node in nodes):
-        nodes.sort()
-        shift = int(nodes[0] == 0 and not graph.graph.get("keep_labels"))
-        numbers = tuple(int(node) + shift for node in nodes)
-        is_exact = max(-numbers[0], numbers[-1]) <= LARGEST_NUMBER_LABEL
-        return nodes, numbers if is_exact else tuple(map(str, numbers))
-    named: dict[str, Hashable] = {}
-    for node in nodes:
-        # A lattice's (0, 1) becomes 0_1, which can be typed in a subscript.
-        label = "_".join(map(str, node)) if isinstance(node, tuple) else str(node)
-        if not label.strip() or UNPRINTABLE.search(label):
-            raise UserError(f"{motif.culprit()}: {label!r} cannot label a node. Rename it.")
-        if named.setdefault(label, node) is not node:
-            raise UserError(
-                f"{motif.culprit()}: the nodes {named[label]!r} and {node!r} would both be "
-                f"labelled {label}. Rename one."
-            )
-    return nodes, tuple(named)
+    def __iter__(self) -> Iterator[str]:
+        return map(str, self._labels)
+
+    def __len__(self) -> int:
+        return len(self._labels)
 
 
-def _edges(
-    motif: Motif, graph: "nx.Graph", index: dict[Hashable, int]
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    size, is_directed = len(index), graph.is_directed()
-    pairs, weights = [], []
-    for source, target, weight in graph.edges(data="weight", default=1.0):
-        if not _is_finite_number(weight):
-            raise UserError(
-                f"{motif.culprit()}: the edge {source} → {target} has the weight {weight!r}. "
-                "Give a finite number."
-            )
-        i, j = index[source], index[target]
-        pairs.append(i * size + j)
-        weights.append(weight)
-        if not is_directed and i != j:
-            pairs.append(j * size + i)
-            weights.append(weight)
-    distinct, group = np.unique(np.array(pairs, np.intp), return_inverse=True)
-    sums = np.bincount(group, np.array(weights, float)).astype(float)
-    if not np.isfinite(sums).all():
-        raise UserError(f"{motif.culprit()}: parallel edges add up to infinity. Scale them down.")
-    return distinct // size, distinct % size, sums
+def _with_weight(edges: EdgeArrays) -> Attributes:
+    return replace(edges.attributes, arrays=edges.attributes.arrays | {"weight": edges.weight})
 
 
-def _is_finite_number(weight: Any) -> bool:
-    try:
-        return isinstance(weight, float | int | np.bool_ | Real) and math.isfinite(weight)
-    except OverflowError:
-        return False
-
-
-def _inhibitory(motif: Motif, graph: "nx.Graph", nodes: list[Any]) -> np.ndarray:
-    if motif.types is None:
-        types = [graph.nodes[node].get("type", "E") for node in nodes]
-        for node, letter in zip(nodes, types, strict=True):
-            if not isinstance(letter, str) or letter not in ("E", "I"):
-                raise UserError(
-                    f'{motif.culprit()}: node {node} has the type {letter!r}. Give "E" or "I".'
-                )
-        return np.array(types) == "I"
-    if not re.fullmatch("[EIei]+", motif.types):
-        raise UserError(
-            f"motif.types={motif.types}: use only the letters E (excitatory) and I (inhibitory), "
-            "one for each node or one for all."
-        )
-    if len(motif.types) not in (1, len(nodes)):
-        raise UserError(
-            f"motif.types={motif.types} has {len(motif.types):,} letters, but {motif.culprit()} "
-            f"has {len(nodes):,} node{'s' * (len(nodes) > 1)}. Give one for each, or one for all."
-        )
-    return np.resize(np.array(list(motif.types.upper())) == "I", len(nodes))
-
-
-def _end(
-    motif: Motif,
-    key: str,
-    graph: "nx.Graph",
-    index: dict[Hashable, int],
-    labels: tuple[Any, ...],
-    default: int,
-) -> int:
-    """The position of the input or the output node."""
-    if (given := getattr(motif, key)) is not None:
-        names = list(map(str, labels))
-        if str(given) not in names:
-            raise UserError(f"motif.{key}={given} names no node. {suggest(given, names)}")
-        return names.index(str(given))
-    if (node := graph.graph.get(key)) is None:
-        return default
-    if node not in graph:
-        raise UserError(
-            f"{motif.culprit()}: the graph's {key}, {node!r}, is not a node. {suggest(node, graph)}"
-        )
-    return index[node]
+def _digest(*parts: Any) -> str:
+    whole = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, np.ndarray) and part.dtype != object:
+            data = np.ascontiguousarray(part).view(np.uint8).data
+        else:
+            plain = part.tolist() if isinstance(part, np.ndarray) else part
+            data = memoryview(json.dumps(plain).encode())
+        whole.update(len(data).to_bytes(8, "little"))
+        whole.update(data)
+    return whole.hexdigest()[:16]

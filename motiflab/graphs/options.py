@@ -1,11 +1,11 @@
 """The options of `read_network`, which messages call by their config keys."""
 
-import re
 from functools import cached_property
 from typing import Any, Self
 
 from motiflab.api.plugin import Configurable, param
 from motiflab.errors import UserError
+from motiflab.graphs.attributes import conditions
 
 
 class Options(Configurable):
@@ -32,11 +32,4 @@ class Options(Configurable):
     @cached_property
     def conditions(self) -> dict[str, list[str]]:
         """For each column that `where` names, the values that keep a row."""
-        found: dict[str, list[str]] = {}
-        for condition in [self.where] if isinstance(self.where, str) else self.where or []:
-            if not (match := re.fullmatch(r"([^:=]*[^:=!<>])(?::|==?)(.*)", str(condition))):
-                raise UserError(
-                    f"motif.where={condition}: write COLUMN:VALUE, as in motif.where=Type:chemical."
-                )
-            found.setdefault(match[1].strip().casefold(), []).append(match[2].strip())
-        return found
+        return conditions(self.where, "motif.where")

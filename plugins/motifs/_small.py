@@ -1,25 +1,23 @@
 """Motifs with a fixed wiring."""
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from motiflab import Motif, register
+from motiflab.api.array_graph import ArrayGraph
 
-if TYPE_CHECKING:
-    import networkx as nx
-
-SMALL: dict[str, type[Motif]] = {}
+SMALL: dict[str, "type[Small]"] = {}
 
 
 class Small(Motif):
+    """A motif whose edges are a constant."""
+
     wiring: ClassVar[tuple[tuple[int, int], ...]] = ()
 
-    def graph(self) -> "nx.DiGraph":
-        import networkx as nx
-
-        graph = nx.DiGraph()
-        graph.add_node(1)
-        graph.add_edges_from(self.wiring)
-        return graph
+    @ArrayGraph.as_networkx
+    def graph(self) -> ArrayGraph:
+        nodes = list(dict.fromkeys([1, *(node for edge in self.wiring for node in edge)]))
+        source, target = ([nodes.index(edge[end]) for edge in self.wiring] for end in (0, 1))
+        return ArrayGraph(nodes, source, target)
 
 
 def define(name: str, description: str, arrows: str, letters: str | None = None) -> None:

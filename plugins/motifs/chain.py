@@ -1,11 +1,9 @@
-from typing import TYPE_CHECKING
+import numpy as np
 
 from motiflab import param, register
+from motiflab.api.array_graph import ArrayGraph
 
 from ._generated import Generated
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 
 @register("chain")
@@ -15,7 +13,6 @@ class Chain(Generated):
     n = 10
     directed: bool = param(True, "false makes every edge run both ways")
 
-    def wiring(self) -> "nx.Graph":
-        import networkx as nx
-
-        return nx.path_graph(self.n, nx.DiGraph if self.directed else nx.Graph)
+    def _array_wiring(self) -> ArrayGraph:
+        nodes = np.arange(self.n)
+        return ArrayGraph(self.n, nodes[:-1], nodes[1:], directed=self.directed)

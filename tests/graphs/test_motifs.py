@@ -7,8 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from motiflab import UserError, registry
+from motiflab import UserError, param, registry
 from motiflab.graphs.network import build_network
+from motiflab.plugins.motifs.erdos_renyi import ErdosRenyi
+from motiflab.plugins.motifs.ring import Ring
 
 GENERATED = ("chain", "ring", "erdos_renyi", "barabasi_albert", "watts_strogatz")
 
@@ -28,6 +30,8 @@ def letters(network):
 def test_finding_the_plugins_imports_no_large_library():
     code = (
         "import sys; from motiflab import registry; assert 'ring' in registry.plugins('motif');"
+        "from motiflab.graphs.network import build_network as build;"
+        "[build(registry.lookup('motif', name)()) for name in ('ffl_t1', 'erdos_renyi')];"
         "assert not {'networkx', 'scipy'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
@@ -151,6 +155,14 @@ def test_an_embedded_core_may_be_typed():
         ("barabasi_albert", {"n": 3}, "motif.m=3 must be less"),
         ("barabasi_albert", {"n": 10**6, "m": 100}, "edges, more than"),
         ("ring", {"types": "I", "inhibitory_fraction": 0.5}, "Give one"),
+        ("ring", {"n": 5, "k": 3, "directed": False}, "at most 2"),
+        ("ring", {"n": 10**6, "k": 1000}, "edges, more than"),
+        ("fixed_indegree", {"n": 10}, "must be less"),
+        ("fixed_indegree", {"n": 10**6, "k": 1000}, "edges, more than"),
+        ("lattice", {"rows": 10**6, "columns": 10**6}, "nodes, more than"),
+        ("blocks", {"sizes": [3, 0]}, "1 or more"),
+        ("blocks", {"sizes": ["a"]}, "1 or more"),
+        ("blocks", {"sizes": [500_000] * 2}, "edges, more than"),
         ("inline", {}, "lists no edges"),
         ("inline", {"edges": [1, 2]}, "'1' is no edge"),
         ("inline", {"edges": "1-"}, "in quotes"),
@@ -175,3 +187,88 @@ def test_refusals(name, keys, message):
 def test_too_many_nodes_are_refused_by_the_key(name):
     with pytest.raises(UserError, match="out of range"):
         registry.lookup("motif", name).fields["n"].check("motif.n", 10**9)
+
+
+@given(st.integers(1, 40), st.floats(0.001, 0.999), st.integers(0, 2**40), st.booleans())
+def test_erdos_renyi_is_the_graph_of_networkx_down_to_the_order(n, p, seed, directed):
+    ours = ErdosRenyi(n=n, p=p, seed=seed, directed=directed).graph()
+    theirs = nx.fast_gnp_random_graph(n, p, seed, directed)
+    assert (type(ours), list(ours.nodes(data=True))) == (type(theirs), list(theirs.nodes(data=True)))
+    assert list(ours.edges(data=True)) == list(theirs.edges(data=True))
+
+
+def test_subclasses_keep_networkx_and_their_own_k():
+    class Chords(Ring):
+        k: float = param(0.5)
+
+        def wiring(self):
+            graph = super().wiring()
+            graph.add_edge(0, 2, weight=self.k)
+            return graph
+
+    class Reversed(ErdosRenyi):
+        def graph(self):
+            return super().graph().reverse()
+
+    ring = build_network(Chords(n=3, inhibitory_fraction=1))
+    assert (weights(ring), letters(ring)) == ({(1, 2): 1, (2, 3): 1, (3, 1): 1, (1, 3): 0.5}, "III")
+    plain, back = build("erdos_renyi", n=9), build_network(Reversed(n=9))
+    assert {pair[::-1] for pair in weights(back)} == set(weights(plain))
+
+
+def as_weights(graph):
+    numbered = nx.convert_node_labels_to_integers(graph, 1, "sorted")
+    return dict.fromkeys(numbered.to_directed().edges, 1)
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(1, 1), (1, 4), (2, 3), (4, 5)])
+@pytest.mark.parametrize("periodic", [True, False])
+def test_lattice(rows, columns, periodic):
+    network = build("lattice", rows=rows, columns=columns, periodic=periodic)
+    assert weights(network) == as_weights(nx.grid_2d_graph(rows, columns, periodic))
+
+
+@pytest.mark.parametrize(("n", "k"), [(12, 3), (6, 3), (7, 3)])
+def test_ring_with_k(n, k):
+    both = as_weights(nx.circulant_graph(n, range(1, k + 1)))
+    assert weights(build("ring", n=n, k=k, directed=False)) == both
+    ahead = {(i + 1, (i + step) % n + 1): 1 for i in range(n) for step in range(1, k + 1)}
+    assert weights(build("ring", n=n, k=k)) == ahead
+
+
+def test_complete():
+    assert weights(build("complete", n=4)) == as_weights(nx.complete_graph(4))
+    assert nx.density(registry.lookup("motif", "complete")(n=4).graph()) == 1
+
+
+@given(st.integers(1, 25), st.floats(0, 1), st.floats(0, 1))
+def test_fixed_indegree_has_k_distinct_inputs(n, density, share):
+    k = int(density * (n - 1))
+    network = build("fixed_indegree", n=n, k=k, inhibitory_fraction=share)
+    assert np.bincount(network.target, minlength=n).tolist() == [k] * n
+    assert network.shared_weight == 1
+    assert not (network.source == network.target).any()
+
+
+@pytest.mark.parametrize("keys", [{"inhibitory_fraction": 0.2}, {"types": "EEIEE" * 200}])
+@pytest.mark.parametrize("k", [100, 700])
+def test_fixed_indegree_draws_evenly_from_each_type(keys, k):
+    network = build("fixed_indegree", n=1000, k=k, **keys)
+    from_i = np.bincount(network.target, network.inhibitory[network.source])
+    assert set(from_i) == {k / 5}
+    # Each node's number of targets is binomial.
+    assert np.diff(network.edge_starts).var() == pytest.approx(k * (1 - k / 1000), rel=0.15)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_blocks(directed):
+    network = build("blocks", sizes=[200, 1, 300], p_in=0.3, p_out=0.05, directed=directed)
+    assert network.groups == ("block1", "block2", "block3")
+    assert np.flatnonzero(network.nodes_named("block2", "key")).tolist() == [200]
+    matrix = np.zeros((501, 501))
+    matrix[network.source, network.target] = network.weight
+    parts = slice(200), slice(201, None)
+    densities = [matrix[rows, columns].mean() for rows in parts for columns in parts]
+    assert densities == pytest.approx([0.3, 0.05, 0.05, 0.3], rel=0.05)
+    assert (matrix.trace(), matrix.max(), (matrix == matrix.T).all()) == (0, 1, not directed)
+    assert build("blocks", sizes=[2, 3], p_in=0, p_out=1, directed=directed).edge_count == 12
