@@ -10,8 +10,8 @@ import networkx as nx
 
 from motiflab import limits
 from motiflab.errors import counted
-from motiflab.graphs.faults import Fault, quoted
 from motiflab.graphs.building import LARGEST_NUMBER_LABEL, UNPRINTABLE
+from motiflab.graphs.faults import Fault, quoted
 from motiflab.graphs.numbers import is_missing
 from motiflab.graphs.options import Options
 

@@ -25,7 +25,9 @@ class NeighbourRing(Ring):
     def _array_wiring(self) -> ArrayGraph:
         n, k = self.n, self.k
         if k > (most := n - 1 if self.directed else n // 2):
-            raise UserError(f"motif.k={k} reaches round a ring of motif.n={n}. Give at most {most}.")
+            raise UserError(
+                f"motif.k={k} reaches round a ring of motif.n={n}. Give at most {most}."
+            )
         ArrayGraph.check_size(n * k * (1 if self.directed else 2), f"motif.n={n} and motif.k={k}")
         return _ring(n, k, self.directed)
 

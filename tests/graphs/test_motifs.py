@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from motiflab.plugins.motifs.erdos_renyi import ErdosRenyi
+from motiflab.plugins.motifs.ring import Ring
 
 from motiflab import UserError, param, registry
 from motiflab.graphs.network import build_network
-from motiflab.plugins.motifs.erdos_renyi import ErdosRenyi
-from motiflab.plugins.motifs.ring import Ring
 
 GENERATED = ("chain", "ring", "erdos_renyi", "barabasi_albert", "watts_strogatz")
 
@@ -193,7 +193,10 @@ def test_too_many_nodes_are_refused_by_the_key(name):
 def test_erdos_renyi_is_the_graph_of_networkx_down_to_the_order(n, p, seed, directed):
     ours = ErdosRenyi(n=n, p=p, seed=seed, directed=directed).graph()
     theirs = nx.fast_gnp_random_graph(n, p, seed, directed)
-    assert (type(ours), list(ours.nodes(data=True))) == (type(theirs), list(theirs.nodes(data=True)))
+    assert (type(ours), list(ours.nodes(data=True))) == (
+        type(theirs),
+        list(theirs.nodes(data=True)),
+    )
     assert list(ours.edges(data=True)) == list(theirs.edges(data=True))
 
 
