@@ -25,9 +25,5 @@ class Study(Plugin):
     """Whether `motiflab reproduce` makes it when no study is named."""
 
     def figures(self) -> Sequence[Any]:
-        """A `motiflab.studies.Figure` for each. Import them here, so that no other command does."""
+        """A `motiflab.studies.StudyFigure` for each. Import them here, to spare other commands."""
         raise NotImplementedError("a study needs a method figures(self)")
-
-    def claims(self) -> Sequence[Any]:
-        """A `motiflab.studies.Claim` for each statement that a figure's data can test."""
-        return ()

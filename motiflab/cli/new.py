@@ -9,6 +9,8 @@ from motiflab import registry
 from motiflab.errors import UserError
 from motiflab.registry.importer import FOLDER
 
+_STUDY_FILES = ("study.py", "figures.py", "experiments/regularity.yaml")
+
 
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(
@@ -25,15 +27,23 @@ def main(argv: list[str]) -> int:
             f"There is already a {kind} '{name}' ({registry.origin(kind, name)}). "
             "Choose another name."
         )
-    path, text = _path(kind, name), example(kind, name)
-    _create(path, text)
-    print(f"Wrote {path}")
-    print(text.splitlines()[0].strip('"'))
+    if kind == "study":
+        place = Path(FOLDER, "studies", name)
+        texts = {place / file: example(kind, name, file) for file in _STUDY_FILES}
+    else:
+        place = _path(kind, name)
+        texts = {place: example(kind, name)}
+    _create(place, texts)
+    for path in texts:
+        print(f"Wrote {path}")
+    print(next(iter(texts.values())).splitlines()[0].strip('"'))
     return 0
 
 
-def example(kind: str, name: str) -> str:
-    template = files("motiflab.cli").joinpath("templates", f"{kind}.txt")
+def example(kind: str, name: str, file: str = _STUDY_FILES[0]) -> str:
+    """The text of a new plugin; of a study, that of one of its files."""
+    folder = files("motiflab.cli") / "templates"
+    template = folder.joinpath(f"study/{file}.txt" if kind == "study" else f"{kind}.txt")
     cls = "".join(word[:1].upper() + word[1:] for word in f"{name}_{kind}".split("_"))
     return Template(template.read_text("utf-8")).substitute(name=name, cls=cls)
 
@@ -47,16 +57,21 @@ def _path(kind: str, name: str) -> Path:
     return path
 
 
-def _create(path: Path, text: str) -> None:
+def _create(place: Path, texts: dict[Path, str]) -> None:
+    """`place` is the new file, or the new folder of several."""
     try:
-        path.parent.mkdir(exist_ok=True)
-        with path.open("x", encoding="utf-8") as file:
-            file.write(text)
+        Path(FOLDER).mkdir(exist_ok=True)
+        if place not in texts:
+            place.mkdir(parents=True)
+        for path, text in texts.items():
+            path.parent.mkdir(exist_ok=True)
+            with path.open("x", encoding="utf-8") as file:
+                file.write(text)
     except FileExistsError as error:
         raise UserError(
             f"{error.filename} already exists. Move it, or choose another name."
         ) from None
     except OSError as error:
         raise UserError(
-            f"Cannot write {path}: {error.strerror}. Run this in a folder that you can write to."
+            f"Cannot write {place}: {error.strerror}. Run this in a folder that you can write to."
         ) from None

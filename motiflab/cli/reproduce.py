@@ -1,12 +1,12 @@
-"""Make the published studies' figures, and check their claims."""
+"""`motiflab reproduce`: make a study's figures, and check its claims."""
 
 import argparse
 import sys
 from os.path import expanduser
 from pathlib import Path
 
+from motiflab import registry
 from motiflab.errors import UserError
-from motiflab.studies.catalogue import STUDIES, find_study
 
 _DEFAULT_FOLDER = "outputs/reproduction"
 _INTERRUPTED = 130
@@ -16,14 +16,12 @@ def main(argv: list[str]) -> int:
     args = _parser().parse_intermixed_args(argv)
     if not args.out.strip():
         raise UserError("--out names no folder. Give one, or leave it out.")
-    wanted = [
-        (study, figure)
-        for study in map(find_study, STUDIES if args.study is None else [args.study])
-        for figure in (study.figures if args.figure is None else [study.figure(args.figure)])
-    ]
 
+    from motiflab.studies.catalogue import select
     from motiflab.studies.reproduction import reproduce
 
+    registry.refresh()
+    wanted = select(args.study, args.figure)
     try:
         reproduce(wanted, Path(expanduser(args.out)), args.quick)  # noqa: PTH111 (that may raise)
     except KeyboardInterrupt:
@@ -38,16 +36,19 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="motiflab reproduce",
         usage="%(prog)s [STUDY [FIGURE]] [--quick] [--out DIR]",
-        description="Make the figures of four published studies, check their claims, and write "
+        description="Make a study's figures, check its claims, and write "
         "claims.json and report.html. Datasets that are stored are not computed again, so the "
         "same command resumes or redraws.",
         allow_abbrev=False,
     )
     parser.add_argument(
-        "study", nargs="?", metavar="STUDY", help=f"{', '.join(STUDIES)}; by default all"
+        "study",
+        nargs="?",
+        metavar="STUDY",
+        help="see `motiflab list study`; by default the packaged papers",
     )
     parser.add_argument(
-        "figure", nargs="?", metavar="FIGURE", help="its number in the paper; by default all"
+        "figure", nargs="?", metavar="FIGURE", help="its number or name; by default all"
     )
     parser.add_argument(
         "--quick", action="store_true", help="a preview from few, short trials; it judges no claim"

@@ -4,7 +4,8 @@ import os
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from types import FrameType
@@ -26,6 +27,16 @@ _problems: dict[str, list[str]] = {}
 _warned: set[str] = set()
 _importing: list[str] = []
 _lock = threading.RLock()
+
+
+@contextmanager
+def _holding_the_lock() -> Iterator[None]:
+    with _lock:
+        yield
+
+
+_locked = _holding_the_lock()
+"""Decorates what reads the entries, since another thread may be refreshing them."""
 
 
 def register(name: str) -> Callable[[P], P]:
@@ -99,6 +110,7 @@ def discover() -> None:
             refresh()
 
 
+@_locked
 def plugins(kind: str) -> dict[str, type[Any]]:
     """Every plugin of a kind, by name."""
     discover()
@@ -108,6 +120,7 @@ def plugins(kind: str) -> dict[str, type[Any]]:
     return dict(sorted(found.items()))
 
 
+@_locked
 def lookup(kind: str, name: str) -> type[Any]:
     """The plugin of this name, or a UserError that says why there is none."""
     discover()
@@ -120,6 +133,7 @@ def lookup(kind: str, name: str) -> type[Any]:
     return _winner(rivals).plugin
 
 
+@_locked
 def origin(kind: str, name: str) -> str:
     """Where a plugin came from, in a few words."""
     discover()
@@ -131,6 +145,7 @@ def origin(kind: str, name: str) -> str:
     return entry.found_by or (entry.file if entry.execution else "this Python session")
 
 
+@_locked
 def notes(plugins: Iterable[type[Any]]) -> list[str]:
     """For a summary: which of these plugins stand in the place of a built-in."""
     return [
@@ -140,6 +155,7 @@ def notes(plugins: Iterable[type[Any]]) -> list[str]:
     ]
 
 
+@_locked
 def experiment_folders() -> dict[str, Path]:
     """By study, the folder that holds the files of `experiment=STUDY/NAME`. It imports no more."""
     folders = {
@@ -149,6 +165,7 @@ def experiment_folders() -> dict[str, Path]:
     return {name: folder for name, folder in folders.items() if folder.is_dir()}
 
 
+@_locked
 def source_digests(plugins: Iterable[type[Plugin]]) -> dict[str, str]:
     """A hash of each plugin's code, helpers included, under keys such as "model 'name'"."""
     from motiflab.registry.digests import code_digest

@@ -18,7 +18,7 @@ BUILT_IN = "motiflab.plugins"
 EXPERIMENTS = "experiments"
 """The folder of a study's config files, beside the file that registers it."""
 
-_LEFT_TO_A_STUDY = {"figures", "figures.py", "claims", "claims.py"}
+_LEFT_TO_A_STUDY = {"figures", "figures.py"}
 
 _stamps: dict[Path, tuple[int, int]] = {}
 
@@ -94,7 +94,7 @@ def _built_in_folder() -> Path:
 def _python_files(folder: Path) -> Iterator[Path]:
     """In a fixed order. Names that start with _ or . are left to be imported by others.
 
-    So are a study's figures and claims, which would slow every command that has no use for them.
+    So are a study's figures, which would slow every command that has no use for them.
     """
     seen = set()
     for parent, folders, files in os.walk(folder, followlinks=True):

@@ -1,6 +1,7 @@
 """Claims, and the one rule that turns a measurement into a verdict."""
 
 import math
+import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
@@ -8,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import xarray as xr
 
+from motiflab.errors import AuthorError
 from motiflab.studies.resampling import DRAW, estimate, standard_error
 
 Data = Mapping[str, xr.Dataset]
@@ -35,45 +37,63 @@ class Criterion(NamedTuple):
 
 
 def above(low: float) -> Criterion:
+    """The quantity must be greater than `low`."""
     return Criterion(low=low)
 
 
 def below(high: float) -> Criterion:
+    """The quantity must be less than `high`."""
     return Criterion(high=high)
 
 
-def near(value: float) -> Criterion:
-    """For a printed value of a metric."""
-    return Criterion(value - abs(value) * VALUE_TOLERANCE, value + abs(value) * VALUE_TOLERANCE)
+def between(low: float, high: float) -> Criterion:
+    """The quantity must lie between the two."""
+    if not low < high:
+        raise AuthorError(f"no value lies between {low:g} and {high:g}")
+    return Criterion(low, high)
+
+
+def near(value: float, tolerance: float = VALUE_TOLERANCE) -> Criterion:
+    """For a printed value of a metric, which may be off by this share of it."""
+    return between(value - abs(value) * tolerance, value + abs(value) * tolerance)
 
 
 def around(position: float) -> Criterion:
-    """For a position on an axis, which the papers read off coarse logarithmic grids."""
-    return Criterion(position / POSITION_FACTOR, position * POSITION_FACTOR)
+    """For a position on an axis, which papers read off coarse logarithmic grids."""
+    return between(*sorted((position / POSITION_FACTOR, position * POSITION_FACTOR)))
 
 
-POSITIVE = above(0)
-NEGATIVE = below(0)
 RESONANT = above(0.05)
-"""For `resampling.contrast`: an interior optimum that is more than a ripple."""
-FLAT = below(0.05)
-EXACT = below(1e-5)
+"""For `contrast`: an interior optimum that is more than a ripple."""
 
 
 @dataclass(frozen=True)
 class Claim:
-    figure: int | str
+    """A statement, the quantity that tests it, and where that quantity must lie."""
+
     claim: str
     quantity: str
     criterion: Criterion
-    measure: Callable[[Data], xr.DataArray]
+    measure: Callable[[Data], xr.DataArray | float]
     """The quantity over `draw`, unless it is exact. Any other dimension lists cases."""
     published: float | str = "in words"
     """The printed number or range, if there is one."""
     reason: str = ""
-    """The likely cause, given if the claim is not reproduced."""
+    """The likely cause, given unless it is reproduced. Within a figure, one reason stands for one
+    discrepancy."""
     post_hoc: bool = False
     """Whether the test was added after results had been seen."""
+    extra: bool = False
+    """Whether it stays out of the totals: it is not in the paper, or tests a claim once more."""
+    remark: Callable[[Data], str] | None = None
+    """A sentence made from the data, shown beside the verdict unless that is "reproduced"."""
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.criterion, Criterion) and callable(self.measure)):
+            raise AuthorError(
+                "a Claim takes its text, the quantity's name, a criterion such as above(0), "
+                "and a function of the data"
+            )
 
 
 def verdict(value: float, error: float, criterion: Criterion) -> Verdict:
@@ -88,6 +108,10 @@ def verdict(value: float, error: float, criterion: Criterion) -> Verdict:
 def check(claim: Claim, data: Data) -> dict[str, Any]:
     """The claim's entry in claims.json. Its least favourable case decides and is reported."""
     measured = claim.measure(data)
+    if isinstance(measured, numbers.Real):
+        measured = xr.DataArray(float(measured))
+    if not isinstance(measured, xr.DataArray) or not measured.size:
+        raise AuthorError("its measure must return a number or a DataArray that is not empty")
     values = estimate(measured)
     errors = standard_error(measured) if DRAW in measured.dims else xr.zeros_like(values)
     low, high = claim.criterion
@@ -101,10 +125,10 @@ def check(claim: Claim, data: Data) -> dict[str, Any]:
     place = dict(zip(values.dims, index, strict=True))
     value, error = float(values[index]), float(errors[index])
     outcome = verdict(value, error, claim.criterion)
+    published = claim.published
     return {
-        "figure": claim.figure,
         "claim": claim.claim,
-        "published": claim.published,
+        "published": published if isinstance(published, str | int) else float(published),
         "measured": value if math.isfinite(value) else None,
         "error": error if math.isfinite(error) else None,
         "verdict": outcome,
@@ -114,7 +138,9 @@ def check(claim: Claim, data: Data) -> dict[str, Any]:
         "cases": len(cases),
         "cases_reproduced": sum(rank == 2 for rank, _, _ in cases),
         "reason": "" if outcome == "reproduced" else claim.reason,
+        "remark": str(claim.remark(data)) if claim.remark and outcome != "reproduced" else "",
         "post_hoc": claim.post_hoc,
+        "extra": claim.extra,
     }
 
 

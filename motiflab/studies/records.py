@@ -2,22 +2,22 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from motiflab.errors import UserError
 from motiflab.results.writing import atomically
-from motiflab.studies.catalogue import STUDIES
+from motiflab.studies.figure import QUICK
 
 VERDICTS = ("reproduced", "differs", "unresolved")
-QUICK = "_quick"
-"""Ends the name of each file and folder of a quick run."""
 
 
 @dataclass(frozen=True)
-class Record:
+class FigureRecord:
+    """One figure's part of the report. The fields with defaults are absent from older files."""
+
     study: str
     paper: str
     figure: int | str
@@ -29,6 +29,12 @@ class Record:
     diverged: int
     version: str
     claims: list[dict[str, Any]]
+    study_title: str = ""
+    position: int = 0
+    """Among the figures of its study."""
+    unstable: int = 0
+    notes: list[str] = field(default_factory=list)
+    """From the summaries of its runs."""
 
     def path(self, out: Path, suffix: str) -> Path:
         return out / self.study / f"figure_{self.figure}{QUICK * self.quick}{suffix}"
@@ -43,27 +49,50 @@ def as_json(content: Any) -> str:
     return json.dumps(content, indent=1, allow_nan=False) + "\n"
 
 
-def write_record(record: Record, out: Path) -> None:
+def write_record(record: FigureRecord, out: Path) -> None:
     write_text(record.path(out, ".json"), as_json(asdict(record)))
 
 
-def read_records(out: Path) -> list[Record]:
-    """Each figure that the folder holds. A quick one counts only if there is no full one."""
-    records: list[Record] = []
-    for study in STUDIES:
-        found = [_read(path) for path in (out / study).glob("figure_*.json")]
-        found.sort(key=lambda record: (str(record.figure), not record.quick))
-        records += {record.figure: record for record in found}.values()
-    return records
+def read_records(out: Path, studies: Collection[str] = ()) -> list[FigureRecord]:
+    """Each figure that the folder holds. A quick one counts only if there is no full one.
+
+    A file that is no record is refused in the folders of `studies`, and passed over elsewhere.
+    """
+    found = []
+    for path in out.glob("*/figure_*.json"):
+        try:
+            record = FigureRecord(**json.loads(path.read_bytes()))
+            entries = [{"remark": "", "extra": False} | entry for entry in record.claims]
+        except (OSError, ValueError, TypeError) as error:
+            if path.parent.name in studies:
+                message = f"{path} cannot be read ({error}). Remove it, and run again."
+                raise UserError(message) from error
+        else:
+            if record.study == path.parent.name:
+                found.append(replace(record, claims=entries))
+    found.sort(key=lambda record: not record.quick)
+    return sorted({(each.study, each.figure): each for each in found}.values(), key=_place)
 
 
-def _read(path: Path) -> Record:
-    try:
-        return Record(**json.loads(path.read_bytes()))
-    except (OSError, ValueError, TypeError) as error:
-        raise UserError(f"{path} cannot be read ({error}). Remove it, and run again.") from error
+def _place(record: FigureRecord) -> tuple[str, bool, int, str]:
+    named = isinstance(record.figure, str)
+    return record.study, named, record.position if named else int(record.figure), str(record.figure)
 
 
-def tally(records: Iterable[Record]) -> dict[str, int]:
-    counts = Counter(claim["verdict"] for record in records for claim in record.claims)
+def tally(records: Iterable[FigureRecord], extra: bool = False) -> dict[str, int]:
+    """The verdicts on the papers' claims, or those of the extra tests."""
+    entries = (entry for record in records for entry in record.claims if entry["extra"] == extra)
+    counts = Counter(entry["verdict"] for entry in entries)
     return {verdict: counts[verdict] for verdict in VERDICTS}
+
+
+def discrepancies(records: Iterable[FigureRecord]) -> int:
+    """Claims of one figure that differ for one reason are one discrepancy."""
+    return len(
+        {
+            (record.study, record.figure, entry["reason"] or index)
+            for record in records
+            for index, entry in enumerate(record.claims)
+            if entry["verdict"] == "differs" and not entry["extra"]
+        }
+    )

@@ -52,6 +52,7 @@ def resample(samples: xr.DataArray, dim: str) -> xr.DataArray:
 
 
 def estimate(quantity: xr.DataArray) -> xr.DataArray:
+    """The value itself, without its replicas."""
     return quantity.isel({DRAW: 0}, missing_dims="ignore")
 
 
@@ -102,6 +103,16 @@ def contrast(quantity: xr.DataArray, dim: str, best: Best) -> xr.DataArray:
         return (peak - np.maximum(left, right)) / abs(peak)
 
     return along(quantity if best == "high" else -quantity, dim, relative_drop)
+
+
+def shortfall(quantity: xr.DataArray, dim: str, best: Best, at: float) -> xr.DataArray:
+    """How much worse a curve is at `at` than at its optimum, relative to the optimum.
+
+    It is small where an optimum is flat. Between grid points the curve is linear in log(dim).
+    """
+    there = quantity.assign_coords({dim: np.log(quantity[dim])}).interp({dim: np.log(at)})
+    optimum = quantity.max(dim) if best == "high" else quantity.min(dim)
+    return abs((there.drop_vars(dim) - optimum) / optimum)
 
 
 def half_height(quantity: xr.DataArray, dim: str, side: Literal["left", "right"]) -> xr.DataArray:

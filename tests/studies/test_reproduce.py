@@ -10,14 +10,15 @@ import pytest
 from matplotlib.figure import Figure
 
 import motiflab
+from motiflab import registry
 from motiflab.bifurcation.task import SECTIONS
 from motiflab.cli import main
 from motiflab.config.compose import plan
-from motiflab.config.files import PACKAGED
-from motiflab.studies import datasets, report, reproduction
-from motiflab.studies.catalogue import STUDIES, find_study
+from motiflab.studies import report, reproduction
+from motiflab.studies.catalogue import overrides, select
 from motiflab.studies.criteria import check
-from motiflab.studies.figures.drawing import save
+from motiflab.studies.datasets import Experiment
+from motiflab.studies.drawing import save
 from motiflab.studies.records import read_records
 
 FIGURES = {
@@ -27,13 +28,19 @@ FIGURES = {
     "hopf_pair": [1, 2, 3, 4, 5, 6, 7, 8, 9, "S1"],
 }
 PAPERS_TRIALS = {"izhikevich_ffl": 20, "hopf_ffl": 200, "hopf_pair": 200}
-EXPERIMENTS = sorted(PACKAGED.glob("experiment/*/[!_]*.yaml"))
+STUDIES = list(FIGURES)
+FOLDERS = registry.experiment_folders()
+EXPERIMENTS = [path for name in STUDIES for path in sorted(FOLDERS[name].glob("[!_]*.yaml"))]
 SMALL = ["reproduce", "izhikevich_ffl", "2"]
 
 
 @pytest.fixture(autouse=True)
 def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+def find_study(name):
+    return registry.lookup("study", name)()
 
 
 def claims(out):
@@ -57,19 +64,23 @@ class Page(HTMLParser):
 @pytest.mark.parametrize("name", STUDIES)
 def test_every_figure_has_claims_and_every_experiment_a_figure(name):
     study = find_study(name)
-    assert [figure.number for figure in study.figures] == FIGURES[name]
-    assert {claim.figure for claim in study.claims} == set(FIGURES[name])
-    used = {experiment for figure in study.figures for experiment in figure.experiments}
-    assert used == {path.stem for path in (PACKAGED / "experiment" / name).glob("[!_]*.yaml")}
+    assert [figure.number for figure in study.figures()] == FIGURES[name]
+    assert all(figure.claims for figure in study.figures())
+    used = {experiment for figure in study.figures() for experiment in figure.experiments}
+    assert used == {path.stem for path in FOLDERS[name].glob("[!_]*.yaml")}
     assert set(study.quick_exceptions) <= used
 
 
-@pytest.mark.parametrize("path", EXPERIMENTS, ids=lambda path: f"{path.parent.name}/{path.stem}")
+@pytest.mark.parametrize(
+    "path", EXPERIMENTS, ids=lambda path: f"{path.parents[1].name}/{path.stem}"
+)
 def test_an_experiment_starts_with_its_command_and_has_enough_samples(path):
-    name = path.parent.name
-    overrides = find_study(name).overrides(path.stem, quick=False)
-    assert path.read_text(encoding="utf-8").splitlines()[0] == f"# {datasets.command(overrides)}"
-    sweep = plan(overrides, extra=SECTIONS)
+    name = path.parents[1].name
+    words = overrides(find_study(name), path.stem, quick=False)
+    assert (
+        path.read_text(encoding="utf-8").splitlines()[0] == f"# {Experiment(words, Path()).command}"
+    )
+    sweep = plan(words, extra=SECTIONS)
     values = sweep.variants[0].values
     if name == "fhn_small_world":
         assert len(sweep.by_key["motif.seed"]) >= 8
@@ -81,18 +92,16 @@ def test_an_experiment_starts_with_its_command_and_has_enough_samples(path):
 @pytest.mark.parametrize("name", STUDIES)
 def test_each_figure_draws_and_each_claim_is_measured(name, tmp_path):
     study, data = find_study(name), {}
-    for figure in study.figures:
+    for figure in study.figures():
         for experiment in set(figure.experiments) - set(data):
-            overrides = study.overrides(experiment, quick=True)
-            if any(each.startswith("sim.trials") for each in overrides):
-                overrides = [each for each in overrides if "sim.trials" not in each]
-                overrides.append("sim.trials=2")
-            data[experiment] = datasets.obtain(overrides, tmp_path / experiment)
+            words = overrides(study, experiment, quick=True)
+            words = [re.sub(r"sim.trials=\d+", "sim.trials=2", each) for each in words]
+            data[experiment] = Experiment(words, tmp_path / experiment).dataset()
         own = {experiment: data[experiment] for experiment in figure.experiments}
         canvas = Figure()
         figure.draw(canvas, own)
         assert all(ax.has_data() for ax in canvas.axes)
-        entries = [check(claim, own) for claim in study.claims if claim.figure == figure.number]
+        entries = [check(claim, own) for claim in figure.claims]
         assert any(entry["measured"] is not None for entry in entries)
         if name == "hopf_pair" and figure.number in (1, 2):
             assert {entry["verdict"] for entry in entries} == {"reproduced"}
@@ -104,7 +113,9 @@ def test_the_manual_has_a_verdict_for_every_claim(name):
     section = manual.partition(f"### `{name}`")[2].partition("\n#")[0]
     rows = re.findall(r"^\| (S?\d) \|[^|]*\| (\d+) \| (\d+) \| (\d+) \|", section, re.MULTILINE)
     listed = {figure: sum(map(int, counts)) for figure, *counts in rows}
-    assert listed == Counter(str(claim.figure) for claim in find_study(name).claims)
+    assert listed == Counter(
+        str(f.number) for f in find_study(name).figures() for claim in f.claims if not claim.extra
+    )
 
 
 def test_a_figure_its_claims_and_its_report(tmp_path):
@@ -152,16 +163,15 @@ def test_a_quick_run_judges_nothing_and_never_replaces_a_full_one(tmp_path):
 
 
 def test_an_interrupted_run_reports_what_it_has_and_goes_on(tmp_path, monkeypatch):
-    study = find_study("izhikevich_ffl")
-    shortened = replace(study, figures=study.figures[:2])
-    monkeypatch.setattr("motiflab.cli.reproduce.find_study", lambda _: shortened)
+    shortened = select("izhikevich_ffl", None)[:2]
+    monkeypatch.setattr("motiflab.studies.catalogue.select", lambda *_: shortened)
 
     def stop_at_the_second(figure, *others):
         if figure.number == 3:
             raise KeyboardInterrupt
         save(figure, *others)
 
-    command = ["reproduce", study.name, "--quick", "--out", "."]
+    command = ["reproduce", "izhikevich_ffl", "--quick", "--out", "."]
     with monkeypatch.context() as patch:
         patch.setattr(reproduction, "save", stop_at_the_second)
         assert main(command) == 130
@@ -177,7 +187,7 @@ def test_the_users_conf_has_no_say(tmp_path, experiment):
     copy.parent.mkdir(parents=True)
     copy.write_text("model: no_such_model")
     (tmp_path / "conf" / "config.yaml").write_text("sim.seed: 77")
-    config = datasets.obtain([f"experiment={experiment}"], tmp_path / "out").attrs["config"]
+    config = Experiment([f"experiment={experiment}"], tmp_path / "out").dataset().attrs["config"]
     assert "seed: 0" in config
 
 

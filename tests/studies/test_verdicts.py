@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 from motiflab.studies import resampling
-from motiflab.studies.criteria import POSITIVE, Claim, Criterion, check, verdict, with_error
+from motiflab.studies.criteria import Claim, Criterion, above, check, verdict, with_error
 from motiflab.studies.resampling import draws, estimate, resample, standard_error
 
 GRID = np.logspace(-2, 1, 13)
@@ -48,7 +48,7 @@ def test_a_verdict_needs_two_errors_of_room(value, error, expected):
 )
 def test_the_least_favourable_case_decides(means, expected, case):
     samples = trials(np.add.outer(means, np.linspace(-1, 1, 20)))
-    entry = check(Claim(1, "", "", POSITIVE, lambda _: resample(samples, "trial")), {})
+    entry = check(Claim("", "", above(0), lambda _: resample(samples, "trial")), {})
     assert (entry["verdict"], entry["case"]) == (expected, f"case={case}")
     assert json.loads(json.dumps(entry, allow_nan=False)) == entry
 

@@ -1,4 +1,4 @@
-"""What the figures share: the papers' notation, panel letters, and saving."""
+"""What figures share: a paper's notation, panel letters, and saving."""
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,8 +14,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from motiflab.results.writing import atomically
-from motiflab.studies.catalogue import PaperFigure
 from motiflab.studies.criteria import Data
+from motiflab.studies.figure import StudyFigure
 from motiflab.studies.resampling import DRAW, estimate, standard_error
 
 PUBLISHED: dict[str, Any] = {
@@ -40,11 +40,11 @@ _LOOK: dict[Any, Any] = {
 _DPI = 130
 
 
-def save(paper_figure: PaperFigure, data: Data, paths: Sequence[Path], quick: bool) -> None:
+def save(wanted: StudyFigure, data: Data, paths: Sequence[Path], quick: bool) -> None:
     with matplotlib.rc_context(_LOOK):
-        figure = Figure(figsize=paper_figure.inches, dpi=_DPI, layout="constrained")
+        figure = Figure(figsize=wanted.inches, dpi=_DPI, layout="constrained")
         FigureCanvasAgg(figure)
-        paper_figure.draw(figure, data)
+        wanted.draw(figure, data)
         if quick:
             figure.suptitle("Quick preview: few, short trials", color="#B34700", weight="bold")
         # Laid out once, for both formats.
@@ -63,12 +63,6 @@ def in_notation(ds: xr.Dataset, names: Mapping[str, str]) -> xr.Dataset:
         if variable in ds.variables:
             ds[variable].attrs["long_name"] = name
     return ds
-
-
-def by_type(ds: xr.Dataset) -> xr.Dataset:
-    """Motifs of one family, named T1, T2, … as in the papers."""
-    types = [name.rpartition("_")[2].upper() for name in ds.motif.values]
-    return ds.assign_coords(motif=("motif", types, {"long_name": "type"}))
 
 
 def with_band(quantity: xr.DataArray, name: str) -> xr.Dataset:
@@ -94,6 +88,7 @@ def letter(axes: Any, titles: Iterable[str], legends: Sequence[int] = (0,)) -> N
 
 
 def legend(ax: Axes, title: str | None = None, **look: Any) -> None:
+    """A legend in small type."""
     ax.legend(title=title, fontsize="small", title_fontsize="small", **look)
 
 

@@ -1,1 +1,0 @@
-"""What each paper claims, with the quantity that tests it and its criterion."""

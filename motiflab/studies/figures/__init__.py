@@ -1,1 +1,0 @@
-"""Each paper's figures, drawn from stored datasets with `motiflab.plot`."""

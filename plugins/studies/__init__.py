@@ -1,0 +1,1 @@
+"""The packaged studies, one folder each."""

@@ -1,0 +1,103 @@
+"""The notation and the quantities that several figures share."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import xarray as xr
+from matplotlib.axes import Axes
+
+from motiflab.studies import (
+    COLOURS,
+    PUBLISHED,
+    Claim,
+    Data,
+    difference,
+    draws,
+    in_notation,
+    position,
+    with_band,
+    with_range,
+)
+
+from ..._loops import by_type
+
+T1, T2 = "ffl_t1", "ffl_t2"
+NOISE, NORMALIZE = "noise_D_1", "metrics_rms_deviation_normalize"
+PEAK_FINDING = (
+    "cv rises with longer runs and with less smoothing, and depends on the rule for a peak. The "
+    "paper's text gives neither that rule nor the length of a run."
+)
+NOTATION = {
+    "noise_D": "noise δ",
+    NOISE: "input noise δ₁",
+    "coupling_g": "coupling d",
+    "model_lambda0": "λ₀",
+    "amplitude": "amplitude A",
+    "cv": "cv of the output's periods",
+    "phase_coherence": "phase coherence γ",
+    "interval": "period",
+    "interval_density": "density",
+}
+BEST_NOISE = "δ₁*"
+
+
+def for_each_type(
+    claim: str,
+    quantity: str,
+    criterion: Callable[[float], Any],
+    measure: Callable[[Data], xr.DataArray],
+    published: tuple[float, float],
+    reason: str = "",
+) -> list[Claim]:
+    """A claim of one printed number for T1 and one for T2."""
+
+    def of_type(motif: str, data: Data) -> xr.DataArray:
+        return measure(data).sel(motif=motif)
+
+    return [
+        Claim(
+            f"{name}: {claim.format(value)}",
+            quantity,
+            criterion(value),
+            partial(of_type, motif),
+            value,
+            reason,
+        )
+        for name, motif, value in zip(("T1", "T2"), (T1, T2), published, strict=True)
+    ]
+
+
+def t1_less_t2(quantity: xr.DataArray) -> xr.DataArray:
+    return difference(quantity, "motif", T1, T2)
+
+
+def sigma(data: Data, experiment: str, normalize: str = "peak") -> xr.DataArray:
+    """σ. The sweeps of figures 5 to 7 hold it with `normalize=peak` only."""
+    values = draws(data[experiment], "rms_deviation")
+    return values.sel({NORMALIZE: normalize}) if NORMALIZE in values.dims else values
+
+
+def cv(data: Data, experiment: str) -> xr.DataArray:
+    return draws(data[experiment], "cv", node=3)
+
+
+def best_noise(quantity: xr.DataArray) -> xr.DataArray:
+    return position(quantity, NOISE, "low")
+
+
+def read(data: Data, experiment: str) -> xr.Dataset:
+    return by_type(in_notation(data[experiment], NOTATION))
+
+
+def banded(quantity: xr.DataArray, name: str) -> xr.Dataset:
+    band = with_range if name == BEST_NOISE else with_band
+    return by_type(in_notation(band(quantity, name), NOTATION))
+
+
+def mark_published(ax: Axes, *points: tuple[float, float]) -> None:
+    """One point for both types, or one for each."""
+    colours: Sequence[str] = COLOURS[:2] if points[1:] else ["white"]
+    for point, colour in zip(points, colours, strict=True):
+        ax.plot(*point, color=colour, **PUBLISHED)
+    ax.plot([], [], color="white", label="published", **PUBLISHED)

@@ -1,0 +1,114 @@
+"""Figure 5: three measures of synchrony."""
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from motiflab import plot
+from motiflab.studies import (
+    GUIDE,
+    RESONANT,
+    Claim,
+    Data,
+    StudyFigure,
+    around,
+    below,
+    contrast,
+    draws,
+    letter,
+    position,
+    ratio,
+)
+
+from .common import NOISE_2, WRAP, lag, read
+
+FLAT_OPTIMUM = (
+    "The optimum lies near 0.6 and is flat: at 0.95 the measure is within a tenth of its best. A "
+    "coarse grid could put it there."
+)
+
+
+def against_noise(data: Data, metric: str) -> xr.DataArray:
+    return draws(data["synchrony"], metric, **{WRAP: False})
+
+
+def draw_synchrony(figure: Figure, data: Data) -> None:
+    left, right = figure.subplots(1, 2)
+    ds, densities = read(data, "synchrony"), read(data, "phase_densities")
+    for metric, wrap, label in (
+        ("phase_difference", False, "|Δφ|, as printed"),
+        ("phase_coherence", False, "R"),
+        ("entropy_index", False, "ρ"),
+        ("phase_difference", True, "|Δφ|, wrapped"),
+    ):
+        plot.curve(ds.sel({WRAP: wrap}), metric, x=NOISE_2, ax=left, style={"label": label})
+    for noise in densities[NOISE_2].values:
+        left.axvline(noise, **GUIDE)
+    left.set(ylabel="measure of synchrony", ylim=(0, None))
+    plot.density(densities, "phase_density", hue=NOISE_2, ax=right)
+    letter([left, right], ["δ₁ = 0.05", "at the dotted lines"], legends=(0, 1))
+
+
+FIGURE_5 = StudyFigure(
+    5,
+    "Three measures of synchrony",
+    "The paper subtracts two phases from 0 to 2π without wrapping the difference; so do "
+    "figures 6 to 9. The wrapped |Δφ| is shown for comparison.",
+    ["synchrony", "phase_densities"],
+    draw_synchrony,
+    (9, 3.6),
+    [
+        Claim(
+            "Synchrony is best at an intermediate δ₂.",
+            "contrast of the maximum of R",
+            RESONANT,
+            lambda data: contrast(against_noise(data, "phase_coherence"), NOISE_2, "high"),
+        ),
+        Claim(
+            "abs(Δφ) is least at δ₂ = 0.95.",
+            "δ₂*",
+            around(0.95),
+            lambda data: position(lag(data, "synchrony"), NOISE_2, "low"),
+            published=0.95,
+            reason=FLAT_OPTIMUM,
+        ),
+        Claim(
+            "R is greatest at δ₂ = 0.95.",
+            "δ₂*",
+            around(0.95),
+            lambda data: position(against_noise(data, "phase_coherence"), NOISE_2, "high"),
+            published=0.95,
+            reason=FLAT_OPTIMUM,
+        ),
+        Claim(
+            "ρ has its extreme at δ₂ = 0.95.",
+            "δ₂ of the greatest ρ",
+            around(0.95),
+            lambda data: position(against_noise(data, "entropy_index"), NOISE_2, "high"),
+            published=0.95,
+            reason=FLAT_OPTIMUM,
+        ),
+        Claim(
+            "A smaller ρ means more synchrony.",
+            "correlation of ρ with R along δ₂",
+            below(0),
+            lambda data: xr.corr(
+                against_noise(data, "entropy_index"),
+                against_noise(data, "phase_coherence"),
+                NOISE_2,
+            ),
+            reason="By the paper's own formula, a narrower distribution has less entropy and a "
+            "larger ρ. Its curve is probably 1 − ρ.",
+        ),
+        Claim(
+            "Δφ is most concentrated at δ₂ = 0.95.",
+            "the density's height at δ₂ = 0.05 and 3, over that at 0.95",
+            below(1),
+            lambda data: ratio(
+                draws(data["phase_densities"], "phase_density").max("phase"),
+                NOISE_2,
+                [0.05, 3],
+                0.95,
+            ),
+        ),
+    ],
+)
