@@ -51,3 +51,23 @@ def results(sweep=None, nodes=(1, 2, 3), spectra=False, recorded=False):
         ds["event_time"] = ((*v.dims[:-1], "event"), times, {"units": "ms"})
     ds.attrs.update(kind="sweep", format_version=1, input_node=nodes[0], output_node=nodes[-1])
     return ds
+
+
+def table(rows, nodes=(1, 2, 3), **more):
+    """The results of `points=FILE`, where `rows` maps each key to its column."""
+    whole = results({key: dict.fromkeys(column) for key, column in rows.items()}, nodes, **more)
+    picks = {
+        key.replace(".", "_"): xr.DataArray(list(column), dims="point")
+        for key, column in rows.items()
+    }
+    ds = whole.sel(picks)
+    for key, name in zip(rows, picks, strict=True):
+        ds[name].attrs = {"key": key, "long_name": key}
+    return ds.assign_coords(point=("point", np.arange(ds.sizes["point"]), {"key": "points"}))
+
+
+def spoil(ds, fault, **where):
+    """The results with 3 unstable or diverged trials at the selected points."""
+    counts = xr.zeros_like(ds["diverged"]) if fault not in ds else ds[fault].copy()
+    counts.loc[where] = 3
+    return ds.assign({fault: counts})

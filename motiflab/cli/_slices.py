@@ -31,6 +31,39 @@ def new_parser(
     return parser
 
 
+def offer_difference(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--difference",
+        action="append",
+        metavar="DIM=A,B",
+        help="the metrics at A minus those at B, with paired errors; repeat it to change more keys",
+    )
+
+
+def differences(
+    ds: "xr.Dataset", names: Sequence[str], words: Sequence[str], selection: dict[str, Any]
+) -> "xr.Dataset":
+    """For `--difference`: that of the named metrics, or of all, at the selected points."""
+    import xarray as xr
+
+    from motiflab.results.differences import difference
+    from motiflab.results.selection import find_variable, metric_names
+
+    bare, pairs = split_words(words)
+    compared = parse_selection(ds, pairs)
+    if bare or not all(isinstance(pair, list) for pair in compared.values()):
+        raise UserError("--difference takes a key and two values, such as motif=ffl_t1,ffl_t2.")
+    chosen = selection | {key: tuple(pair) for key, pair in compared.items()}
+    if len(chosen) < len(selection) + len(compared):
+        raise UserError("A key of --difference cannot be selected too. Give it once.")
+    names = [find_variable(ds, name)[1] for name in names] or metric_names(ds)
+    if not names:
+        raise UserError("These results hold no metrics, so there is nothing to compare.")
+    parts = [difference(ds, name, **chosen) for name in names]
+    merged = xr.merge(parts, compat="override", join="exact", combine_attrs="override")
+    return merged.assign_attrs(metrics=",".join(names))
+
+
 def split_words(words: Sequence[str]) -> tuple[list[str], dict[str, str]]:
     """The bare names, and the KEY=VALUE pairs."""
     pairs: dict[str, str] = {}
@@ -60,7 +93,7 @@ def parse_selection(ds: "xr.Dataset", pairs: dict[str, str]) -> dict[str, Any]:
     selection: dict[str, Any] = {}
     for key, text in pairs.items():
         dim = key.replace(".", "_")
-        if dim in ds.indexes and text in ds.indexes[dim]:
+        if dim in ds.coords and ds[dim].dtype.kind in "UO" and (ds[dim].values == text).any():
             selection[key] = text
         elif "," in text or text[0] + text[-1] == "[]":
             selection[key] = [part.strip() for part in text.strip("[]").split(",")]

@@ -27,13 +27,17 @@ def main(argv: list[str]) -> int:
     )
     parser.add_argument("--out", metavar="FILE", help="a .csv or .tsv; by default, standard output")
     parser.add_argument("--force", action="store_true", help="replace a file that differs")
+    _slices.offer_difference(parser)
     args = parser.parse_intermixed_args(argv)
     names, pairs = _slices.split_words(args.words)
     ds = _slices.open_results(args.results)
 
     from motiflab.results.table import Table
 
-    table = Table(ds, names, _slices.parse_selection(ds, pairs))
+    selection = _slices.parse_selection(ds, pairs)
+    if args.difference:
+        ds, selection = _slices.differences(ds, names, args.difference, selection), {}
+    table = Table(ds, names, selection)
     if args.out in (None, "-"):
         rows = _print(table)
     else:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-_PLACES: tuple[str, ...] = ("x", "y", "hue", "row", "col")
+_PLACES: tuple[str, ...] = ("x", "y", "hue", "by", "row", "col")
 _ROLES = {
     "curve": ("x", "hue", "row", "col"),
     "heatmap": ("x", "y", "row", "col"),
@@ -22,6 +22,10 @@ _ROLES = {
     "spectrum": ("hue", "row", "col"),
     "density": ("hue", "row", "col"),
     "raster": ("y", "row", "col"),
+    "population": ("x", "hue", "by", "row", "col"),
+    "spacetime": ("row", "col"),
+    "snapshot": ("row", "col"),
+    "activity": ("by", "col"),
     "motif": ("row", "col"),
     "bifurcation": ("y", "row", "col"),
 }
@@ -36,20 +40,25 @@ def main(argv: list[str]) -> int:
         "plot",
         "[NAME] [x=DIM] [y=DIM] [hue=DIM] [row=DIM] [col=DIM] [DIM=VALUE ...] [options]",
         "Draw a metric, a recorded variable, `events` or `motif`; without NAME, every metric and\n"
-        "recording. If no dimension is placed, the layout is automatic. Nothing is averaged.",
+        "recording. If no dimension is placed, the layout is automatic.",
         "  motiflab plot DIR snr x=noise_D hue=motif col=coupling_g node=3 --out snr.pdf\n"
         "  motiflab plot DIR snr x=noise_D y=coupling_g node=output --kind contour\n"
-        "  motiflab plot DIR v row=node time=1000:1500",
+        "  motiflab plot DIR v row=node time=1000:1500\n"
+        "  motiflab plot DIR snr --difference motif=ffl_t1,ffl_t2 node=3\n"
+        "  motiflab plot DIR rate --kind population x=noise_D by=type",
     )
     parser.add_argument(
         "--kind", choices=_ROLES, metavar="KIND", help=f"{', '.join(_ROLES)}; by default by NAME"
     )
     parser.add_argument("--out", metavar="FILE", help="a .png, .pdf or .svg; by default in DIR")
+    _slices.offer_difference(parser)
     args = parser.parse_intermixed_args(argv)
     names, pairs = _slices.split_words(args.words)
     roles = {role: pairs.pop(role) for role in _PLACES if role in pairs}
     ds = _slices.open_results(args.results)
     selection = _slices.parse_selection(ds, pairs)
+    if args.difference:
+        ds, selection = _slices.differences(ds, names, args.difference, selection), {}
 
     from motiflab.plot.overview import new_figure, save_figure
 
@@ -61,6 +70,7 @@ def main(argv: list[str]) -> int:
             path = _slices.output_path(args.out, _FORMATS)
         else:
             words = [subject, args.kind, *(f"{k}={v}" for k, v in (roles | pairs).items())]
+            words += [f"difference={text}" for text in args.difference or ()]
             path = _default_path(Path(args.results).expanduser(), [word for word in words if word])
         replaced = save_figure(figure, path)
         shown = f" (shown: {'; '.join(omissions)})" if omissions else ""
@@ -99,11 +109,11 @@ def _draw(
     from motiflab.plot.bifurcation import draw_overview
     from motiflab.plot.overview import draw_automatically
     from motiflab.plot.wiring import WIRING
-    from motiflab.results.selection import find_dimension
+    from motiflab.results.selection import find_dimension, table_keys
 
     # Checked here, so that no key can be taken for an argument of the function that draws.
     for key in selection.keys() - {"time"}:
-        find_dimension(ds, key, ds.dims, "The dataset")
+        find_dimension(ds, key, [*ds.dims, *table_keys(ds)], "The dataset")
     usual, axis = _usual_plot(ds, subject, roles)
     if usual == "bifurcation" and ds.attrs.get("kind") != "bifurcation":
         raise UserError("These results are a sweep. motiflab bifurcate makes a diagram.")
@@ -113,8 +123,9 @@ def _draw(
         if usual == "bifurcation":
             return draw_overview(ds, figure, selection)
         return draw_automatically(ds, WIRING if usual == "motif" else subject, figure, selection)
-    kind = kind or usual
-    if kind != usual and {kind, usual} & _OWN_SUBJECTS.keys():
+    kind = kind or ("population" if "by" in roles else usual)
+    of_events = usual == "raster" and kind in ("population", "activity")
+    if kind != usual and {kind, usual} & _OWN_SUBJECTS.keys() and not of_events:
         raise UserError(f"{subject} cannot be drawn as {kind}. Leave --kind out.")
     if "x" not in _ROLES[kind] and roles.get("x") == axis:
         roles = {role: dim for role, dim in roles.items() if role != "x"}
@@ -136,7 +147,7 @@ def _usual_plot(ds: "xr.Dataset", subject: str, roles: dict[str, str]) -> tuple[
         return subject, None
     if "y" in roles:
         return "heatmap", None
-    recorded = subject in recorded_names(ds)
+    recorded = subject in recorded_names(ds) and "time" in ds[subject].dims
     axis = "time" if recorded else own_axis(ds[subject])
     if not axis or roles.get("x", axis) != axis:
         return "curve", None

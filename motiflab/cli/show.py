@@ -15,11 +15,12 @@ _MOST_OPTIMA = 50
 def main(argv: list[str]) -> int:
     parser = _slices.new_parser(
         "show",
-        "[DIM=VALUE ...] [--config]",
+        "[DIM=VALUE ...] [--difference DIM=A,B] [--config]",
         "Print the dimensions and variables of results, and each metric's optimum.",
         "  motiflab show DIR\n  motiflab show DIR node=1 coupling.g=0.3",
     )
     parser.add_argument("--config", action="store_true", help="print only the resolved config")
+    _slices.offer_difference(parser)
     args = parser.parse_intermixed_args(argv)
     names, pairs = _slices.split_words(args.words)
     if names:
@@ -33,21 +34,35 @@ def main(argv: list[str]) -> int:
 
     selection = _slices.parse_selection(ds, pairs)
     _slices.require_whole_branches(ds, selection)
-    for title, lines in _sections(select(ds, selection)):
+    if args.difference:
+        sections = _compared(_slices.differences(ds, [], args.difference, selection))
+    else:
+        sections = _sections(select(ds, selection))
+    for title, lines in sections:
         for position, line in enumerate(lines):
             _slices.say(f"{'' if position else title:<11}{line}")
     return 0
 
 
+def _compared(ds: "xr.Dataset") -> Iterator[tuple[str, list[str]]]:
+    from motiflab.results.selection import metric_names
+    from motiflab.results.summary import optimum_lines
+
+    yield "compared", [ds[metric_names(ds)[0]].attrs["difference"]]
+    yield "difference", optimum_lines(ds, _MOST_OPTIMA, search_numbers=False)
+
+
 def _sections(ds: "xr.Dataset") -> Iterator[tuple[str, list[str]]]:
-    from motiflab.results.optima import optimum_lines, optimum_title
+    from motiflab.results.coordinates import preview
+    from motiflab.results.faults import fault_line, fault_names
     from motiflab.results.selection import (
         EVENT_TIME,
         fixed_values,
         metric_names,
-        preview,
         recorded_names,
+        table_keys,
     )
+    from motiflab.results.summary import optimum_lines, optimum_title
 
     yield "command", [str(ds.attrs[name]) for name in ("command",) if ds.attrs.get(name)]
     yield "version", [f"motiflab {ds.attrs.get('motiflab_version', 'unknown')}"]
@@ -55,6 +70,7 @@ def _sections(ds: "xr.Dataset") -> Iterator[tuple[str, list[str]]]:
     yield "network", _network(ds)
     yield "selected", fixed_values(ds)
     yield "dimensions", [f"{dim} ({ds.sizes[dim]:,}): {preview(ds[dim])}" for dim in ds.indexes]
+    yield "on point", [f"{key}: {preview(ds[key])}" for key in table_keys(ds)]
     if ds.attrs.get("kind") == "bifurcation":
         from motiflab.bifurcation.report import branch_lines, special_lines, warning_lines
 
@@ -69,12 +85,8 @@ def _sections(ds: "xr.Dataset") -> Iterator[tuple[str, list[str]]]:
     yield "recorded", [_variable(ds[name]) for name in recorded]
     if not metrics and not recorded:
         yield "variables", [_variable(ds[name]) for name in ds.data_vars]
-    if "diverged" in ds and (points := int((ds["diverged"] > 0).sum())):
-        trials = int(ds["diverged"].sum())
-        yield (
-            "diverged",
-            [f"{trials:,} of the trials, at {points:,} of the points; try a smaller sim.dt"],
-        )
+    for fault in fault_names(ds):
+        yield fault, [line] if (line := fault_line(ds, fault)) else []
     yield optimum_title(ds), optimum_lines(ds, _MOST_OPTIMA)
 
 
@@ -86,14 +98,15 @@ def _facts(ds: "xr.Dataset", name: str) -> list[str]:
 
 def _network(ds: "xr.Dataset") -> list[str]:
     if "edge_weight" not in ds or "edge" not in ds["edge_weight"].dims:
-        return []
-    counts = ds["edge_weight"].notnull().sum("edge")
-    edges = " to ".join(dict.fromkeys(f"{int(n):,}" for n in (counts.min(), counts.max())))
-    parts = [f"{edges} directed edge{'s' * (edges != '1')}"]
+        parts = _facts(ds, "wiring")
+    else:
+        counts = ds["edge_weight"].notnull().sum("edge")
+        edges = " to ".join(dict.fromkeys(f"{int(n):,}" for n in (counts.min(), counts.max())))
+        parts = [f"{edges} directed edge{'s' * (edges != '1')}"]
     for end in ("input", "output"):
         if labels := _facts(ds, f"{end}_node"):
             parts.append(f"{end} node {' or '.join(labels[:6])}{' or …' * (len(labels) > 6)}")
-    return [", ".join(parts)]
+    return [", ".join(parts)] * bool(parts)
 
 
 def _variable(array: "xr.DataArray") -> str:

@@ -14,9 +14,11 @@ from matplotlib.patches import Patch
 
 from motiflab.bifurcation.report import is_diagram, stretches, with_branches
 from motiflab.errors import UserError
-from motiflab.plot.panels import Drawn, Panels, Style, Target, View, note_if_empty
+from motiflab.plot.panels import Drawn, Panels, Style, Target, note_if_empty
 from motiflab.plot.scales import COLOURS, RoomyLocator, label_of, literal, set_dimension
-from motiflab.results.selection import is_quantity, key_of, select, swept_dimensions, value_texts
+from motiflab.plot.view import View
+from motiflab.results.coordinates import is_quantity, value_texts
+from motiflab.results.selection import key_of, select, swept_dimensions
 
 _LINES = {"stable": "-", "neutral": ":", "unstable": "--"}
 _BRANCH_COLOURS = {"equilibrium": "black", "orbit": COLOURS[0]}

@@ -4,26 +4,16 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.cbook import normalize_kwargs
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
-from matplotlib.lines import Line2D
 
 from motiflab.errors import UserError
 from motiflab.plot import scales
-from motiflab.plot.panels import Drawn, Panels, Style, Target, View, note_if_empty
-from motiflab.results.selection import Data, is_quantity, own_axis, recorded_names
+from motiflab.plot.lines import draw_lines, zero_line
+from motiflab.plot.panels import Drawn, Style, Target
+from motiflab.plot.view import View
+from motiflab.results.coordinates import is_quantity
+from motiflab.results.selection import Data, own_axis, recorded_names
 
-MOST_IN_LEGEND = 16
-_MOST_LINES = 2000
-_MOST_MARKERS = 40
-_MOST_SAMPLES = 40_000
-_STRETCHES = 5000
-_MOST_BAND_POINTS = 1500
 _MOST_LINEAR_FREQUENCIES = 2000
-_MARKERS = "os^Dv<>P"
-_DASHES = ("-", "--", ":", "-.")
 
 
 def curve(
@@ -47,7 +37,7 @@ def curve(
     """
     view = View(data, metric, {"x": x, "hue": hue, "row": row, "col": col}, selection)
     view.default("x")
-    return _draw(view, ax, {}, style, sharey=sharey).result()
+    return draw_lines(view, ax, {}, style, sharey=sharey).result()
 
 
 def traces(
@@ -66,7 +56,7 @@ def traces(
         variable = _first(recorded_names(data), "traces", "record.variables=[NAME]")
     view = View(data, variable, {"x": "time", "hue": hue, "row": row, "col": col}, selection)
     view.first_trial()
-    panels = _draw(view, ax, {"marker": "", "linewidth": 0.8}, style)
+    panels = draw_lines(view, ax, {"marker": "", "linewidth": 0.8}, style)
     return panels.result()
 
 
@@ -83,7 +73,8 @@ def spectrum(
 ) -> Drawn:
     """A metric over `frequency`, on a logarithmic y axis; x too, past 2000 frequencies.
 
-    The frequency zero is left out: with the mean removed, it holds only rounding error.
+    The frequency zero is left out: with the mean removed, it holds only rounding error. A share
+    from 0 to 1 of which more is better, such as a coherence, gets a linear y axis.
     """
     if metric is None and isinstance(data, xr.Dataset):
         spectra = [str(name) for name in data if own_axis(data[name]) == "frequency"]
@@ -92,9 +83,12 @@ def spectrum(
     if (frequencies := view.coordinate("x").values)[0] == 0 and frequencies.size > 1:
         view.data, frequencies = view.data.isel(frequency=slice(1, None)), frequencies[1:]
     log_x = frequencies.size > _MOST_LINEAR_FREQUENCIES and frequencies.min() > 0
-    panels = _draw(view, ax, {"marker": "", "linewidth": 1.0}, style, log_x=log_x)
-    power = view.array.values
-    if (power := power[np.isfinite(power) & (power > 0)]).size:
+    panels = draw_lines(view, ax, {"marker": "", "linewidth": 1.0}, style, log_x=log_x)
+    power = view.array.values[np.isfinite(view.array.values) & (view.array.values > 0)]
+    if _is_share(view.array):
+        for panel in panels.axes:
+            panel.set_ylim(0, 1.02)
+    elif power.size and "difference" not in view.array.attrs:
         limits = np.array([max(power.min(), power.max() * 1e-12) / 2, power.max() * 2])
         earlier = [panel.get_ylim() for panel in panels.axes if panel.get_yscale() == "log"]
         limits = np.append(limits, earlier)
@@ -115,7 +109,7 @@ def density(
     style: Style = None,
     **selection: Any,
 ) -> Drawn:
-    """A histogram that a metric holds along its own axis, such as `interval` or `phase`."""
+    """A metric along its own axis, such as `interval`, `phase`, `time_bin` or `lag`."""
     if metric is None and isinstance(data, xr.Dataset):
         found = [str(name) for name in data if own_axis(data[name]) not in (None, "frequency")]
         metric = _first(found, "density", "a density among the metrics")
@@ -123,14 +117,24 @@ def density(
     if (axis := own_axis(view.array)) is None:
         raise UserError(f"{view.name} is not a density: it has no axis of its own. Use curve.")
     view.default("x", axis)
-    if "x" in view.dims and axis not in selection:
+    # A lag is an instant, not a bin; and a silent end is part of a course over time.
+    if "x" in view.dims and axis not in (*selection, "lag", "time_bin"):
         _drop_empty_tail(view, axis)
-    panels = _draw(view, ax, {"marker": "", "drawstyle": "steps-mid"}, style)
+    steps = "default" if axis == "lag" else "steps-mid"
+    panels = draw_lines(view, ax, {"marker": "", "drawstyle": steps}, style)
     for panel in panels.axes:
         # Without zero in view, a flat density would look like a rugged one.
         panel.update_datalim([(0, 0)], updatex=False)
         panel.autoscale_view(scalex=False)
+        if axis == "lag":
+            zero_line(panel)
     return panels.result()
+
+
+def _is_share(array: xr.DataArray) -> bool:
+    values = array.values[np.isfinite(array.values)]
+    plain = array.attrs.get("best") == "high" and not array.attrs.get("units")
+    return bool(plain and values.size and values.min() >= 0 and values.max() <= 1 + 1e-9)
 
 
 def _drop_empty_tail(view: View, axis: str) -> None:
@@ -146,187 +150,3 @@ def _first(names: list[str], what: str, remedy: str) -> str:
     if not names:
         raise UserError(f"The results hold no {what}. Run again with {remedy}.")
     return names[0]
-
-
-def _draw(
-    view: View,
-    target: Target,
-    defaults: dict[str, Any],
-    style: Style,
-    *,
-    log_x: bool = False,
-    sharey: bool = True,
-) -> Panels:
-    if "x" in view.dims:
-        view.default("hue")
-    view.finish(("x", "hue"))
-    view.sort("x", "hue")
-    x = view.coordinate("x") if "x" in view.dims else xr.DataArray([""], name="")
-    hue = view.coordinate("hue") if "hue" in view.dims else None
-    if hue is not None and hue.size > _MOST_LINES:
-        raise UserError(
-            f"hue={hue.name} makes {hue.size} lines. Select some values, or draw a heatmap."
-        )
-    panels = Panels(view, target, sharey=sharey)
-    order = [view.dims[role] for role in ("hue", "x") if role in view.dims]
-    style = normalize_kwargs(dict(style or {}), Line2D)
-    for ax, part in panels:
-        earlier = ax.has_data()
-        if log_x:
-            scales.set_logarithmic(ax.xaxis, x.values)
-        elif ax.get_xscale() == "linear":
-            scales.set_dimension(ax.xaxis, x)
-        looks = _looks(hue, sum(line.get_gid() == "curve" for line in ax.lines))
-        values, low, high = (
-            np.asarray(array.transpose(*order), float).reshape(-1, x.size)
-            for array in _with_band(part, view.name)
-        )
-        on_edge = view.on_edge(part, "hue", "x").reshape(values.shape)
-        for line, look in enumerate(looks):
-            look = {**look, **({"marker": ""} if x.size > _MOST_MARKERS else {}), **defaults}
-            own = dict(style)
-            if "label" in own and "label" in look:
-                own["label"] = f"{own['label']}, {look['label']}"
-            at = scales.positions_of(x)
-            if is_quantity(x):
-                drawn = _line(ax, x, values[line], low[line], high[line], {**look, **own})
-            else:
-                at = at + 0.5 * ((line + 0.5) / len(looks) - 0.5)
-                drawn = _points(ax, at, values[line], low[line], high[line], look, own)
-            _hollow(drawn, at[on_edge[line]], values[line, on_edge[line]])
-        if not earlier:
-            note_if_empty(ax, values)
-        if scales.is_logarithmic_location(view.array):
-            scales.set_logarithmic(ax.yaxis, view.array.attrs["grid"])
-    panels.label(x, view.array)
-    _explain_lines(panels, hue)
-    return panels
-
-
-def _with_band(part: xr.Dataset, name: str) -> tuple[xr.Variable, xr.Variable, xr.Variable]:
-    value = part[name].variable.load()
-    if f"{name}_se" in part:
-        error = part[f"{name}_se"].variable
-        return value, value - error, value + error
-    if f"{name}_low" in part and f"{name}_high" in part:
-        return value, part[f"{name}_low"].variable, part[f"{name}_high"].variable
-    none = value.copy(data=np.broadcast_to(np.nan, value.shape))
-    return value, none, none
-
-
-def _looks(hue: xr.DataArray | None, earlier: int) -> list[dict[str, Any]]:
-    """Lines differ in marker or dashes as well as in colour."""
-    count = 1 if hue is None else hue.size
-    graded = hue is not None and (count > MOST_IN_LEGEND or (is_quantity(hue) and count > 4))
-    looks = []
-    for line in range(count):
-        cycle, colour = divmod(line + earlier, len(scales.COLOURS))
-        look: dict[str, Any] = {"gid": "curve", "markersize": 4, "linewidth": 1.4}
-        look["marker"] = _MARKERS[(line + earlier) % 8] if count <= MOST_IN_LEGEND else ""
-        look["color"] = (
-            scales.ORDERED_COLOURS(line / (count - 1)) if graded else scales.COLOURS[colour]
-        )
-        look["linestyle"] = "-" if graded else _DASHES[cycle % len(_DASHES)]
-        looks.append(look)
-    if hue is not None and count <= MOST_IN_LEGEND:
-        for look, name in zip(looks, scales.names_of(hue), strict=True):
-            look["label"] = name
-    return looks
-
-
-def _line(
-    ax: Axes,
-    x: xr.DataArray,
-    y: np.ndarray,
-    low: np.ndarray,
-    high: np.ndarray,
-    look: dict[str, Any],
-) -> Line2D:
-    at = scales.positions_of(x)
-    # An undefined point of a sweep is a gap. But points whose times or frequencies differ share
-    # one axis, padded with NaN.
-    if x.name in ("time", "frequency", "interval", "phase"):
-        at, y, low, high = (array[np.isfinite(y)] for array in (at, y, low, high))
-    elif at.size:
-        ax.update_datalim(np.column_stack([at[[0, -1]], [0, 0]]), updatey=False)
-    drawn = _extremes(y, _stretches(ax, at, _STRETCHES)) if y.size > _MOST_SAMPLES else slice(None)
-    alone = _isolated(np.isfinite(y[drawn]))
-    if not look["marker"] and alone.any():
-        look = {**look, "marker": ".", "markevery": alone.tolist()}
-    (line,) = ax.plot(at[drawn], y[drawn], **look)
-    if at.size > _MOST_BAND_POINTS:
-        starts = _stretches(ax, at, _MOST_BAND_POINTS)
-        at, low, high = at[starts], np.fmin.reduceat(low, starts), np.fmax.reduceat(high, starts)
-    banded = np.isfinite(low) & np.isfinite(high)
-    if banded.any():
-        step: Any = "mid" if line.get_drawstyle() == "steps-mid" else None
-        ax.fill_between(at, low, high, color=line.get_color(), alpha=0.22, linewidth=0, step=step)
-    if (alone := _isolated(banded)).any():
-        ax.vlines(at[alone], low[alone], high[alone], color=line.get_color(), linewidth=1)
-    return line
-
-
-def _points(
-    ax: Axes,
-    at: np.ndarray,
-    y: np.ndarray,
-    low: np.ndarray,
-    high: np.ndarray,
-    look: dict[str, Any],
-    style: dict[str, Any],
-) -> Line2D:
-    size = 5 if y.size <= _MOST_MARKERS else 3 if y.size <= 1000 else 1.5
-    look = {**look, "marker": look["marker"] or "o", "markersize": size, "linestyle": "", **style}
-    (line,) = ax.plot(at, y, **look)
-    # One broken line draws far faster than a collection with a bar per point.
-    bars = np.column_stack([low, high, np.full(y.size, np.nan)]).ravel()
-    alpha = 1 if y.size <= _MOST_MARKERS else 0.35
-    ax.plot(at.repeat(3), bars, color=line.get_color(), linewidth=size / 4, alpha=alpha, zorder=1)
-    margin = max(0.5, 0.02 * y.size)
-    ax.set_xlim(-margin, y.size - 1 + margin)
-    return line
-
-
-def _hollow(line: Any, at: np.ndarray, y: np.ndarray) -> None:
-    if at.size:
-        look = {"marker": line.get_marker() or "o", "markersize": 6, "color": line.get_color()}
-        line.axes.plot(at, y, linestyle="", markerfacecolor="white", gid="on_edge", **look)
-
-
-def _isolated(defined: np.ndarray) -> np.ndarray:
-    padded = np.pad(defined, 1)
-    return defined & ~padded[:-2] & ~padded[2:]
-
-
-def _stretches(ax: Axes, at: np.ndarray, count: int) -> np.ndarray:
-    """The first positions of about `count` stretches that are equally wide on the axis."""
-    along = ax.xaxis.get_transform().transform(at)
-    borders = np.linspace(along[0], along[-1], count, endpoint=False)
-    return np.unique(np.searchsorted(along, borders))
-
-
-def _extremes(y: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """The lowest and highest sample of each stretch, so that no spike is lost."""
-    lengths = np.diff(starts, append=y.size)
-    kept = [np.array([0, y.size - 1])]
-    for extreme in (np.fmin, np.fmax):
-        hits = np.flatnonzero(y == extreme.reduceat(y, starts).repeat(lengths))
-        kept.append(
-            hits[np.searchsorted(hits, starts).clip(max=hits.size - 1)] if hits.size else hits
-        )
-    return np.unique(np.concatenate(kept))
-
-
-def _explain_lines(panels: Panels, hue: xr.DataArray | None) -> None:
-    if hue is not None and hue.size > MOST_IN_LEGEND:
-        colours = ScalarMappable(Normalize(0, hue.size - 1), scales.ORDERED_COLOURS)
-        bar = panels.colorbar(colours, scales.label_of(hue))
-        shown = np.linspace(0, hue.size - 1, 6).round().astype(int)
-        bar.set_ticks(shown, labels=np.array(scales.names_of(hue))[shown])
-        return
-    keys, names = panels.grid[0, -1].get_legend_handles_labels()
-    if any(line.get_gid() == "on_edge" for ax in panels.axes for line in ax.lines):
-        keys.append(Line2D([], [], linestyle="", marker="o", color="0.3", markerfacecolor="white"))
-        names.append("on the grid's edge")
-    if keys:
-        panels.legend(keys, names, None if hue is None else scales.label_of(hue))

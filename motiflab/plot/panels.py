@@ -1,4 +1,4 @@
-"""From a dataset and dimension names to a grid of panels, each with its slice of the data."""
+"""A grid of panels, each with its slice of the data."""
 
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,21 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 
 from motiflab.errors import UserError
+from motiflab.plot import marks
 from motiflab.plot.scales import label_of, literal, names_of
-from motiflab.results.selection import (
-    Data,
-    find_dimension,
-    find_variable,
-    fixed_values,
-    in_order,
-    is_quantity,
-    key_of,
-    preview,
-    require_numbers,
-    select,
-    value_texts,
-    with_errors,
-)
+from motiflab.plot.view import View
+from motiflab.results.selection import POINT, fixed_values, key_of
 
 Target = Axes | FigureBase | Sequence[Any] | np.ndarray | None
 Drawn = Any
@@ -34,96 +23,6 @@ Style = Mapping[str, Any] | None
 _MOST_PANELS = 100
 _MOST_IN_A_ROW = 4
 _LETTERS_PER_INCH = 13
-
-
-class View:
-    """One variable, narrowed by a selection, with a role for each dimension that is left."""
-
-    def __init__(
-        self,
-        data: Data,
-        variable: str | None,
-        roles: Mapping[str, str | None],
-        selection: Mapping[str, Any],
-    ) -> None:
-        whole, self.name = find_variable(data, variable)
-        require_numbers(whole[self.name])
-        self.dims = {
-            role: find_dimension(whole, dim, whole[self.name].dims, self.name)
-            for role, dim in roles.items()
-            if dim is not None
-        }
-        self.selected = select(whole, selection)
-        self.data = with_errors(self.selected, self.name)
-        # Selecting a node does not narrow a metric of the whole network, so no title may say so.
-        idle = set(whole.dims) - set(whole[self.name].dims)
-        self.data = self.data.drop_vars(idle, errors="ignore")
-        for role, dim in self.dims.items():
-            if list(self.dims.values()).count(dim) > 1:
-                raise UserError(f"{dim} is given two places. Use it for {role} or the other.")
-            if dim not in self.data.dims:
-                raise UserError(
-                    f"{role}={dim} needs several values, but one is selected. Drop one of the two."
-                )
-
-    @property
-    def array(self) -> xr.DataArray:
-        return self.data[self.name]
-
-    def unplaced(self) -> list[str]:
-        return [str(dim) for dim in self.array.dims if dim not in self.dims.values()]
-
-    def default(self, role: str, *preferred: str) -> None:
-        """Fill a role that the user left open, if the choice is plain."""
-        free = [dim for dim in self.unplaced() if self.data.sizes[dim] > 1]
-        quantities = [dim for dim in free if is_quantity(self.data[dim])]
-        candidates = [dim for dim in preferred if dim in self.unplaced()][:1]
-        if not preferred:
-            candidates = quantities if role == "x" and quantities else free
-        if role not in self.dims and len(candidates) == 1:
-            self.dims[role] = candidates[0]
-
-    def first_trial(self) -> None:
-        if "trial" in self.unplaced():
-            self.data = self.data.isel(trial=0)
-
-    def finish(self, roles: Sequence[str], inner: Sequence[str] = ()) -> None:
-        """Refuse dimensions without a place, but for the `inner` ones that the plot consumes."""
-        if 0 in [self.data.sizes[dim] for dim in self.array.dims if dim not in inner]:
-            raise UserError(f"{self.name} is empty: there is nothing to draw.")
-        free = [dim for dim in self.unplaced() if dim not in inner]
-        self.data = self.data.isel({dim: 0 for dim in free if self.data.sizes[dim] == 1})
-        if left := [dim for dim in free if dim in self.data.dims]:
-            places = [f"{role}=" for role in (*roles, "row", "col") if role not in self.dims]
-            lines = [f"  {dim}: {preview(self.data[dim])}" for dim in left]
-            example = f"{left[-1]}={value_texts(self.data[left[-1]].values)[-1]}"
-            place = f", or place it with {', '.join(places)}" if places else ""
-            raise UserError(
-                "\n".join([f"{self.name} still varies over:", *lines])
-                + f"\nNothing is averaged: for each, select a value (such as {example}){place}."
-            )
-
-    def coordinate(self, role: str) -> xr.DataArray:
-        return self.data[self.dims[role]]
-
-    def companion(self, name: str, part: xr.Dataset) -> xr.DataArray:
-        """Another variable of the dataset, at the same points as a panel's part."""
-        array = self.selected[name]
-        return array.sel({dim: part[dim].values for dim in array.dims if dim in part.coords})
-
-    def on_edge(self, part: xr.Dataset, *roles: str) -> np.ndarray:
-        """For the result of `optimum`, which of a panel's values come from the grid's edge."""
-        like = part[self.name].transpose(*(self.dims[role] for role in roles if role in self.dims))
-        flags = self.selected.get("on_edge")
-        if flags is None or not set(flags.dims) <= {*like.dims, *part.coords}:
-            return np.zeros(like.shape, bool)
-        return self.companion("on_edge", part).variable.set_dims(like.sizes).values == 1
-
-    def sort(self, *roles: str) -> None:
-        """Sweep values stand as typed; lines and maps need them in order."""
-        for role in roles:
-            if role in self.dims and is_quantity(self.coordinate(role)):
-                self.data = in_order(self.data, self.dims[role])
 
 
 class Panels:
@@ -153,7 +52,7 @@ class Panels:
         if target is None or isinstance(target, FigureBase):
             if "row" not in view.dims and columns > _MOST_IN_A_ROW + 1:
                 rows, columns = -(-columns // _MOST_IN_A_ROW), _MOST_IN_A_ROW
-            figure = _pyplot_figure(rows, columns) if target is None else target
+            figure = pyplot_figure(rows, columns) if target is None else target
             self.grid = figure.subplots(
                 rows, columns, squeeze=False, sharex=sharex, sharey=sharey, subplot_kw=subplot
             )
@@ -183,14 +82,16 @@ class Panels:
 
     def _write_titles(self) -> None:
         data = self.view.data
-        common = [literal(part) for part in fixed_values(data)]
+        compared = self.view.array.attrs.get("difference")
+        common = [literal(part) for part in (*[compared] * bool(compared), *fixed_values(data))]
         if self.facets and self.owns_figure:
             if common:
                 self.figure.suptitle(wrap(common, 3 * self.grid.shape[1]), fontsize="medium")
             common = []
         names = {dim: names_of(data[dim]) for dim in self.facets}
+        keys = {d: label_of(data[d]) if d == POINT else literal(key_of(data, d)) for d in names}
         for ax, place in zip(self.axes, self._places(), strict=True):
-            parts = [f"{literal(key_of(data, d))} = {names[d][i]}" for d, i in place.items()]
+            parts = [f"{keys[dim]} = {names[dim][i]}" for dim, i in place.items()]
             parts += common
             if ax.has_data():
                 # A second plot on these axes: the title keeps only what is true of both.
@@ -216,8 +117,10 @@ class Panels:
         """A label along the height of a small panel."""
         return textwrap.fill(label, 28, break_long_words=False) if self.count > 1 else label
 
-    def colorbar(self, mappable: Any, label: str) -> Any:
-        return self.figure.colorbar(mappable, ax=self.axes, label=label, aspect=25, pad=0.03)
+    def colorbar(self, mappable: Any, label: str, **more: Any) -> Any:
+        return self.figure.colorbar(
+            mappable, ax=self.axes, label=label, aspect=25, pad=0.03, **more
+        )
 
     def legend(self, keys: Sequence[Any], names: Sequence[str], title: str | None = None) -> None:
         """Beside the panels of a figure made here; inside the last column of the user's axes."""
@@ -231,6 +134,16 @@ class Panels:
             frameon=not self.owns_figure,
             **(beside if self.owns_figure else {}),
         )
+
+    def explain_marks(self, colorbar: Any = None) -> None:
+        """The legend of a plot that needs one only for unstable and diverged points."""
+        keys, names = marks.legend_entries(self.axes)
+        if keys and colorbar:
+            below = {"loc": "upper left", "bbox_to_anchor": (0, -0.04), "borderaxespad": 0}
+            tight = {"handletextpad": 0.2, "borderpad": 0, "handlelength": 1.2}
+            colorbar.ax.legend(keys, names, fontsize="small", frameon=False, **below, **tight)
+        elif keys:
+            self.legend(keys, names)
 
     def result(self) -> Drawn:
         return self.grid if self.facets else self.axes[0]
@@ -258,7 +171,7 @@ def note_if_empty(ax: Axes, values: np.ndarray, text: str = "undefined at every 
         ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color="0.35")
 
 
-def _pyplot_figure(rows: int, columns: int) -> Figure:
+def pyplot_figure(rows: int, columns: int) -> Figure:
     from matplotlib import pyplot
 
     return pyplot.figure(figsize=figure_size(rows, columns), layout="constrained")

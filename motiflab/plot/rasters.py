@@ -8,9 +8,11 @@ from matplotlib.cbook import normalize_kwargs
 from matplotlib.lines import Line2D
 
 from motiflab.errors import UserError
-from motiflab.plot import scales
-from motiflab.plot.panels import Drawn, Panels, Style, Target, View, note_if_empty
-from motiflab.results.selection import EVENT_TIME, Data, range_ends, require_events
+from motiflab.plot import marks, scales
+from motiflab.plot.panels import Drawn, Panels, Style, Target, note_if_empty
+from motiflab.plot.view import View
+from motiflab.results.coordinates import range_ends
+from motiflab.results.selection import EVENT_TIME, Data, require_events
 
 _MOST_VECTOR_TICKS = 20_000
 
@@ -62,17 +64,27 @@ def raster(
         scales.name_ticks(panel.yaxis, lines)
         panel.set_ylim(-0.6, lines.size - 0.4)
         note_if_empty(panel, times[shown], "no events")
+        _mark(panel, view.faults(part, "y"))
     for panel in panels.axes:
         panel.xaxis.set_major_locator(scales.RoomyLocator())
         panel.set_xlim(*(end if np.isfinite(end) else None for end in (start, stop)))
     panels.label(xr.DataArray(name="time", attrs={"units": view.array.attrs.get("units")}), lines)
-    _explain_types(panels)
+    _explain(panels)
     return panels.result()
+
+
+def _mark(panel: Any, faults: marks.Faults) -> None:
+    """Lines of ticks that are points of their own are marked at their end."""
+    marks.mark_panel(panel, {fault: where for fault, where in faults.items() if where.all()})
+    for fault, where in faults.items():
+        lines = np.flatnonzero(where & ~where.all())
+        edge = {"transform": panel.get_yaxis_transform(), "scalex": False}
+        marks.mark(panel, fault, np.full(lines.size, 0.98), lines, **edge)
 
 
 def _tick_size(lines: int, panels: Panels) -> dict[str, float]:
     points = 0.7 * panels.axes[0].bbox.height / panels.figure.dpi * 72 / lines
-    return {"markersize": float(np.clip(points, 0.8, 14)), "markeredgewidth": 0.8}
+    return {"markersize": float(np.clip(points, 1.6, 14)), "markeredgewidth": 0.8}
 
 
 def _inhibitory(view: View, part: xr.Dataset, lines: int) -> np.ndarray:
@@ -82,9 +94,12 @@ def _inhibitory(view: View, part: xr.Dataset, lines: int) -> np.ndarray:
     return np.broadcast_to(types.values == "I", lines)
 
 
-def _explain_types(panels: Panels) -> None:
+def _explain(panels: Panels) -> None:
+    keys, names = marks.legend_entries(panels.axes)
     colours = {line.get_label(): line.get_color() for ax in panels.axes for line in ax.lines}
     if colours.get("inhibitory", "") != colours.get("excitatory", "") and "inhibitory" in colours:
         kinds = [kind for kind in ("excitatory", "inhibitory") if kind in colours]
-        keys = [Line2D([], [], ls="", marker="|", mew=2, color=colours[kind]) for kind in kinds]
-        panels.legend(keys, kinds)
+        ticks = [Line2D([], [], ls="", marker="|", mew=2, color=colours[kind]) for kind in kinds]
+        keys, names = [*ticks, *keys], [*kinds, *names]
+    if keys:
+        panels.legend(keys, names)

@@ -10,13 +10,16 @@ from matplotlib.colors import ListedColormap
 from matplotlib.scale import LinearScale, LogScale, ScaleBase, SymmetricalLogScale
 from matplotlib.transforms import Transform
 
-from motiflab.results.selection import is_quantity, value_texts
+from motiflab.results.coordinates import is_quantity, value_texts
+from motiflab.results.selection import POINT, key_of, varying_keys
 
 # Okabe and Ito's colours for colour-blind readers; their yellow is too faint for a line.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 ORDERED_COLOURS = ListedColormap(colormaps["viridis"](np.linspace(0, 0.88, 256)))
 
 _MOST_NAMED_TICKS = 30
+_MOST_NAMED_ROWS = 12
+_MOST_NAMING_KEYS = 3
 _LONGEST_NAME = 32
 _EMS_PER_DIGIT = 0.64
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -31,14 +34,27 @@ def literal(text: object) -> str:
 def label_of(array: xr.DataArray) -> str:
     name = array.attrs.get("long_name") or array.attrs.get("key") or array.name
     units = array.attrs.get("units")
-    return literal(f"{name} ({units})" if units and units != "1" else name)
+    if array.name == POINT:
+        name = ", ".join(key_of(array, key) for key in _naming_keys(array)) or POINT
+    label = f"{name} ({units})" if units and units != "1" else name
+    return literal(f"{label}; {array.attrs['remark']}" if "remark" in array.attrs else label)
 
 
 def names_of(coordinate: xr.DataArray) -> list[str]:
     """Values for ticks and legends. Long ones, such as paths, lose their start if that is safe."""
     texts = value_texts(coordinate.values)
+    if keys := _naming_keys(coordinate):
+        columns = (value_texts(coordinate[key].values) for key in keys)
+        texts = [", ".join(row) for row in zip(*columns, strict=True)]
     short = [t if len(t) <= _LONGEST_NAME else "…" + t[1 - _LONGEST_NAME :] for t in texts]
     return [literal(text) for text in (short if len(set(short)) == len(set(texts)) else texts)]
+
+
+def _naming_keys(coordinate: xr.DataArray) -> list[str]:
+    """The rows of a small table of points are named by their values, and others by number."""
+    small = coordinate.name == POINT and coordinate.size <= _MOST_NAMED_ROWS
+    keys = varying_keys(coordinate) if small else []
+    return keys if len(keys) <= _MOST_NAMING_KEYS else []
 
 
 def positions_of(coordinate: xr.DataArray) -> np.ndarray:
@@ -114,15 +130,24 @@ def set_dimension(axis: Axis, coordinate: xr.DataArray) -> None:
 
 
 def name_ticks(axis: Any, coordinate: xr.DataArray) -> None:
-    names = names_of(coordinate)
-    most = _MOST_NAMED_TICKS if coordinate.dtype.kind not in "iu" else 12
-    shown = np.arange(len(names))
-    if len(names) > most and coordinate.dtype.kind in "iu":
-        rounds = ticker.MaxNLocator(6, integer=True).tick_values(*coordinate.values[[0, -1]])
-        matches = np.flatnonzero(np.isin(coordinate.values, [coordinate.values[0], *rounds]))
+    numbered = coordinate.dtype.kind in "iu"
+    most = 12 if numbered else _MOST_NAMED_TICKS
+    shown = np.arange(coordinate.size)
+    if shown.size > most and numbered:
+        values = coordinate.values
+        rounds = ticker.MaxNLocator(6, integer=True).tick_values(*values[[0, -1]])
+        # A sample of the nodes may lack the round numbers; its even spacing still places them.
+        if np.ptp(np.diff(values)) == 0 and values[1] - values[0] > 1:
+            rounds = rounds[(rounds > values[0]) & (rounds <= 2 * values[-1] - values[-2])]
+            rounds = np.append(values[0], rounds.astype(int))
+            axis.set_ticks((rounds - values[0]) / (values[1] - values[0]), list(map(str, rounds)))
+            return
+        matches = np.flatnonzero(np.isin(values, [values[0], *rounds]))
         shown = matches if matches.size > 2 else shown
     shown = shown[:: -(-len(shown) // most)]
-    labels = [names[position] for position in shown]
+    labels = names_of(
+        coordinate if shown.size == coordinate.size else coordinate[shown].reset_coords(drop=True)
+    )
     crowded = axis.axis_name == "x" and len(labels) * max(map(len, labels)) > 36
     slant: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
     size = {"fontsize": "x-small"} if len(labels) > 16 else {}

@@ -6,16 +6,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgb
 from matplotlib.patches import Circle, FancyArrowPatch
 
 from motiflab.errors import UserError
 from motiflab.plot import scales
-from motiflab.plot.panels import Drawn, Panels, Style, Target, View
+from motiflab.plot.panels import Drawn, Panels, Style, Target
+from motiflab.plot.view import View
 
 WIRING = "the network"
 _PARTS = ("edge_source", "edge_target", "edge_weight", "node_type")
 _MOST_NAMED_NODES = 30
 _MOST_ARROWS = 300
+_MOST_NODES_ON_A_CIRCLE = 1000
+_MOST_CHORDS = 10_000
+_MOST_CELLS = 200
 _FILLS = {"E": "#CFE5F5", "I": "#F9DCC4"}
 
 
@@ -31,8 +36,8 @@ def motif(
     """The nodes around a circle, clockwise from the first, with their edges.
 
     Excitatory nodes and edges are blue and end in an arrow; inhibitory ones are orange and end in
-    a bar. Widths follow the weights. Large networks are drawn without names or arrows. `style`
-    goes to the edges.
+    a bar. Widths follow the weights. Large networks are drawn without names or arrows, and past
+    1000 nodes or 10,000 edges as a matrix of connections. `style` goes to the edges.
     """
     roles = {"row": row, "col": col}
     whole = with_wiring(data, [dim for dim in roles.values() if dim])
@@ -59,6 +64,11 @@ def require_whole_network(dims: Iterable[str | None]) -> None:
 
 def with_wiring(data: xr.Dataset, placed: Sequence[str] = ()) -> xr.Dataset:
     """Add a variable over `edge`, the keys that change the drawing, and those that are `placed`."""
+    if isinstance(data, xr.Dataset) and "node_type" in data and "edge_source" not in data:
+        raise UserError(
+            f"These results hold no edges to draw: {data.attrs.get('wiring', 'none were stored')}. "
+            "Draw the same motif with fewer nodes."
+        )
     if not isinstance(data, xr.Dataset) or any(name not in data for name in _PARTS):
         raise UserError(f"The drawing needs a dataset that holds {', '.join(_PARTS)}.")
     # The input and output may vary along keys that leave the edges alone.
@@ -85,6 +95,9 @@ def _draw(
     widths = 0.3 + 0.7 * abs(weight) / (abs(weight).max(initial=0) or 1)
 
     count = nodes.size
+    if count > _MOST_NODES_ON_A_CIRCLE or source.size > _MOST_CHORDS:
+        _matrix(ax, nodes, source, target, inhibitory)
+        return
     angles = np.pi * (7 / 6 if count == 3 else 1) - 2 * np.pi * np.arange(count) / max(count, 1)
     outward = np.column_stack([np.cos(angles), np.sin(angles)])
     at = outward * (count > 1)
@@ -121,6 +134,33 @@ def _draw(
         _mark(ax, at[node], outward[node], radius, ", ".join(names), count, node)
     ax.set(xlim=(-1.7, 1.7), ylim=(-1.5, 1.5), aspect="equal")
     ax.set_axis_off()
+
+
+def _matrix(
+    ax: Any, nodes: xr.DataArray, source: np.ndarray, target: np.ndarray, inhibitory: np.ndarray
+) -> None:
+    """A pixel stands for the pairs of two stretches of nodes: the more are joined, the darker."""
+    width = -(-nodes.size // _MOST_CELLS)
+    cells = -(-nodes.size // width)
+    members = np.bincount(np.arange(nodes.size) // width)
+    place = target // width * cells + source // width
+    shares = [
+        np.bincount(place[kind], minlength=cells**2).reshape(cells, cells)
+        / np.outer(members, members)
+        for kind in (~inhibitory, inhibitory)
+    ]
+    darkest = max((shares[0] + shares[1]).max(), 1e-12)
+    ink = sum(
+        share[..., None] / darkest * (1 - np.array(to_rgb(colour)))
+        for share, colour in zip(shares, scales.COLOURS[:2], strict=True)
+    )
+    end = cells * width - 0.5
+    ax.imshow(np.clip(1 - ink, 0, 1), extent=(-0.5, end, end, -0.5), interpolation="nearest")
+    for axis in (ax.xaxis, ax.yaxis):
+        scales.name_ticks(axis, nodes)
+    summary = f"{source.size:,} edges; the darkest pixel joins {100 * darkest:.2g}% of its pairs"
+    ax.set(xlabel=f"source\n{summary}", ylabel="target")
+    ax.xaxis.label.set_size("small")
 
 
 def _discs(

@@ -1,21 +1,22 @@
 """Finding variables, dimensions and values in a dataset by the names that users type."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from numbers import Real
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from motiflab.errors import UserError, suggest
+from motiflab.results.coordinates import is_quantity, position_of, positions_between, value_texts
 
 Data = xr.Dataset | xr.DataArray
 
 EVENT_TIME = "event_time"
+POINT = "point"
+"""The dimension of a table's rows. Each of its keys is a coordinate on it."""
+TRIALS, LEFT_OUT = "_trials", "_jackknife"
+"""Suffixes: a metric in each trial, and a pooled one without each trial."""
 _COMPANIONS = ("_se", "_n", "_low", "_high")
-_SHORTEST_DIGITS = 4
-_TYPED_DIGITS = 8
-_MOST_COMPARED = 40
 
 
 def metric_names(ds: xr.Dataset) -> list[str]:
@@ -24,21 +25,48 @@ def metric_names(ds: xr.Dataset) -> list[str]:
 
 
 def swept_dimensions(data: Data) -> list[str]:
-    return [str(dim) for dim in data.dims if "key" in data[dim].attrs]
+    return [
+        str(dim)
+        for dim in data.dims
+        if "key" in data[dim].attrs or (dim == POINT and table_keys(data))
+    ]
+
+
+def table_keys(data: Data) -> list[str]:
+    """The coordinates that a table of points sets."""
+    return [
+        str(name)
+        for name, coordinate in data.coords.items()
+        if coordinate.dims == (POINT,) and name != POINT and "key" in coordinate.attrs
+    ]
+
+
+def varying_keys(data: Data) -> list[str]:
+    """The keys of a table of points in which its rows differ."""
+    return [key for key in table_keys(data) if np.unique(data[key].values).size > 1]
 
 
 def tunable_dimensions(data: Data) -> list[str]:
     """The swept keys along which an optimum means something: numbers, but not the solver's."""
-    return [
-        dim
-        for dim in swept_dimensions(data)
-        if is_quantity(data[dim]) and data.sizes[dim] > 1 and not dim.startswith("sim_")
-    ]
+
+    def tunable(name: str) -> bool:
+        if name == POINT:
+            return any(map(tunable, varying_keys(data)))
+        return is_quantity(data[name]) and data[name].size > 1 and not name.startswith("sim_")
+
+    return [dim for dim in swept_dimensions(data) if tunable(dim)]
 
 
 def recorded_names(ds: xr.Dataset) -> list[str]:
-    measured = {name + end for name in metric_names(ds) for end in ("", "_trials", *_COMPANIONS)}
-    return [str(name) for name in ds if "time" in ds[name].dims and name not in measured]
+    """The variables over time, and those that were recorded for each edge."""
+    ends = ("", TRIALS, LEFT_OUT, *_COMPANIONS)
+    measured = {name + end for name in metric_names(ds) for end in ends}
+    return [
+        str(name)
+        for name, array in ds.data_vars.items()
+        if name not in measured
+        and ("time" in array.dims or name in str(ds.attrs.get("recorded", "")).split(","))
+    ]
 
 
 def own_axis(array: xr.DataArray) -> str | None:
@@ -51,49 +79,7 @@ def own_axis(array: xr.DataArray) -> str | None:
 
 def key_of(data: Data, dim: str) -> str:
     """A dimension's name as it was typed on the command line."""
-    return str(data[dim].attrs.get("key", dim))
-
-
-def is_quantity(coordinate: xr.DataArray) -> bool:
-    """Whether values lie on a number line. Nodes, trials and seeds are only numbered."""
-    name = str(coordinate.name)
-    numbered = name in ("node", "trial", "motif_input", "motif_output") or name.endswith("_seed")
-    return (
-        coordinate.dtype.kind in "iuf"
-        and not numbered
-        and bool(np.isfinite(coordinate.values).all())
-    )
-
-
-def value_texts(values: Iterable[Any]) -> list[str]:
-    """Values as text, which `select` accepts.
-
-    Short numbers stand as typed. Long ones, as logspace makes, get the digits that tell them apart.
-    """
-    array = np.asarray(values)
-    if array.dtype.kind != "f":
-        return [str(value) for value in array.tolist()]
-    distinct = len(np.unique(array))
-    for digits in range(_SHORTEST_DIGITS, 18):
-        texts = [_rounded_text(value, digits) for value in array.tolist()]
-        if len(set(texts)) >= distinct:
-            break
-    return texts
-
-
-def _rounded_text(value: float, digits: int) -> str:
-    if float(typed := f"{value:.{_TYPED_DIGITS}g}") == value:
-        return typed
-    return f"{float(f'{value:.{digits}g}'):.{max(digits, _TYPED_DIGITS)}g}"
-
-
-def preview(coordinate: xr.DataArray) -> str:
-    """A dimension's values, or the first few and the last."""
-    values = coordinate.values
-    if values.size <= 16:
-        return ", ".join(value_texts(values))
-    texts = value_texts(values[[*range(7), -2, -1]])
-    return ", ".join([*texts[:7], "…", texts[-1]])
+    return POINT if dim == POINT else str(data[dim].attrs.get("key", dim))
 
 
 def fixed_values(data: Data) -> list[str]:
@@ -101,7 +87,7 @@ def fixed_values(data: Data) -> list[str]:
     return [
         f"{key_of(data, str(name))} = {value_texts([coordinate.item()])[0]}"
         for name, coordinate in data.coords.items()
-        if coordinate.ndim == 0 and name != "node_type"
+        if coordinate.ndim == 0 and name not in ("node_type", "node_group")
     ]
 
 
@@ -161,32 +147,57 @@ def in_order(ds: xr.Dataset, dim: str) -> xr.Dataset:
 
 
 def select(ds: xr.Dataset, choices: Mapping[str, Any]) -> xr.Dataset:
-    """Narrow each named dimension to a value, a list of values, or a slice of a number line."""
+    """Narrow each named dimension to a value, a list of values, or a slice of a number line.
+
+    A key of a table of points narrows `point` to the rows that match.
+    """
     scalars = [name for name, coordinate in ds.coords.items() if coordinate.ndim == 0]
-    positions: dict[str, Any] = {}
+    keys = table_keys(ds)
     end = choices.get("node")
     if _names_an_end(ds, end):
         others = {name: wanted for name, wanted in choices.items() if name != "node"}
         return at_end_node(select(ds, others), str(end))
+    wishes: dict[str, Any] = {}
     for name, wanted in choices.items():
-        dim = find_dimension(ds, name, [*ds.dims, *scalars], "The dataset")
-        if dim in positions:
+        dim = find_dimension(ds, name, [*ds.dims, *keys, *scalars], "The dataset")
+        if dim in wishes:
             raise UserError(
                 f"{dim} is selected twice. Give it once, with a list for several values."
             )
-        if not ds[dim].size:
-            raise UserError(f"{dim} has no values at all. Leave it out.")
-        if isinstance(wanted, xr.DataArray):
-            wanted = wanted.values.tolist()
-        if isinstance(wanted, slice):
-            positions[dim] = _positions_between(ds[dim], wanted)
-        elif np.ndim(wanted):
-            if not len(wanted):
-                raise UserError(f"{dim}=[] selects nothing. Give at least one value.")
-            positions[dim] = list(dict.fromkeys(_position(ds[dim], value) for value in wanted))
-        else:
-            positions[dim] = _position(ds[dim], wanted)
+        wishes[dim] = wanted.values.tolist() if isinstance(wanted, xr.DataArray) else wanted
+    if not wishes.keys().isdisjoint(keys):
+        ds = _matching_rows(ds, {key: wishes.pop(key) for key in (POINT, *keys) if key in wishes})
+    positions = {dim: _positions(ds[dim], wanted) for dim, wanted in wishes.items()}
     return ds.isel({dim: where for dim, where in positions.items() if dim in ds.dims})
+
+
+def _positions(coordinate: xr.DataArray, wanted: Any) -> Any:
+    if not coordinate.size:
+        raise UserError(f"{coordinate.name} has no values at all. Leave it out.")
+    if isinstance(wanted, slice):
+        return positions_between(coordinate, wanted)
+    if not np.ndim(wanted):
+        return position_of(coordinate, wanted)
+    if not len(wanted):
+        raise UserError(f"{coordinate.name}=[] selects nothing. Give at least one value.")
+    return list(dict.fromkeys(position_of(coordinate, value) for value in wanted))
+
+
+def _matching_rows(ds: xr.Dataset, wishes: Mapping[str, Any]) -> xr.Dataset:
+    matches, single = np.ones(ds.sizes[POINT], bool), []
+    for key, wanted in wishes.items():
+        values, codes = np.unique(ds[key].values, return_inverse=True)
+        where = _positions(xr.DataArray(values, name=key), wanted)
+        matches &= np.isin(codes, np.arange(values.size)[where])
+        single += [key] * isinstance(where, int)
+    rows = np.flatnonzero(matches)
+    if not rows.size:
+        given = " and ".join(f"{key}={wanted}" for key, wanted in wishes.items())
+        raise UserError(f"No point has {given}. motiflab export lists the points.")
+    if rows.size == 1 and len(single) == len(wishes):
+        return ds.isel({POINT: rows[0]})
+    ds = ds.isel({POINT: rows})
+    return ds.assign_coords({key: ds[key].variable[0] for key in single if key != POINT})
 
 
 def at_end_node(ds: xr.Dataset, end: str) -> xr.Dataset:
@@ -210,78 +221,3 @@ def _names_an_end(ds: xr.Dataset, wanted: Any) -> bool:
         return False
     known = f"{wanted}_node" in ds or f"{wanted}_node" in ds.attrs
     return known and wanted not in ds.indexes["node"]
-
-
-def range_ends(name: Any, span: slice) -> tuple[float, float]:
-    low = -np.inf if span.start is None else _as_number(span.start)
-    high = np.inf if span.stop is None else _as_number(span.stop)
-    if not low <= high or span.step is not None:
-        raise UserError(f"A range of {name} needs two numbers, the lower first, and no step.")
-    return low, high
-
-
-def _position(coordinate: xr.DataArray, wanted: Any) -> int:
-    values = np.atleast_1d(coordinate.values)
-    numeric = values.dtype.kind in "iuf"
-    for matches in (_number_matches if numeric else _text_matches)(values, wanted):
-        if len(matches) == 1:
-            return int(matches[0])
-    number = _as_number(wanted)
-    if not numeric:
-        hint = suggest(wanted, value_texts(values))
-    elif values.size > _MOST_COMPARED:
-        hint = f"Choices: {preview(coordinate)}"
-    else:
-        hint = f"Choices: {', '.join(value_texts(values))}"
-    if is_quantity(coordinate) and np.isfinite(number):
-        hint = f"The nearest is {value_texts(values[_nearest(values, number)])[0]}. {hint}"
-    raise UserError(f"{coordinate.name} has no value '{wanted}'. {hint}")
-
-
-def _number_matches(values: np.ndarray, wanted: Any) -> Iterator[Sequence[int]]:
-    """Exact matches, then those of a value that was typed as titles print it, rounded."""
-    number = _as_number(wanted)
-    # A large seed does not survive as a float.
-    whole = values.dtype.kind != "f" and str(wanted).isdecimal()
-    yield np.flatnonzero(values == (int(wanted) if whole else number)).tolist()
-    if values.dtype.kind == "f" and np.isfinite(number):
-        near = _nearest(values, number)
-        for digits in range(17, _SHORTEST_DIGITS - 1, -1):
-            yield [i for i in near if float(_rounded_text(float(values[i]), digits)) == number]
-
-
-def _text_matches(values: np.ndarray, wanted: Any) -> Iterator[Sequence[int]]:
-    texts = dict(enumerate(value_texts(values)))
-    yield [i for i, text in texts.items() if text == str(wanted)]
-    if (truth := str(wanted).lower()) in ("true", "false"):
-        yield [i for i, text in texts.items() if text.lower() == truth]
-    if wanted is None:
-        yield [i for i, text in texts.items() if text == "null"]
-    if isinstance(wanted, Real):
-        yield [i for i, text in texts.items() if _as_number(text) == wanted]
-
-
-def _nearest(values: np.ndarray, number: float) -> list[int]:
-    return np.argsort(abs(values - number))[:_MOST_COMPARED].tolist()
-
-
-def _positions_between(coordinate: xr.DataArray, span: slice) -> slice | np.ndarray:
-    values = np.atleast_1d(coordinate.values)
-    if values.dtype.kind not in "iuf":
-        raise UserError(f"{coordinate.name} holds names, so it has no range. List the values.")
-    low, high = range_ends(coordinate.name, span)
-    inside = np.flatnonzero((values >= low) & (values <= high))
-    if not inside.size:
-        raise UserError(
-            f"{coordinate.name} has no value from {low:g} to {high:g}. "
-            f"It runs from {values.min():g} to {values.max():g}."
-        )
-    # A slice reads far faster from disk than a list of positions.
-    return slice(inside[0], inside[-1] + 1) if np.ptp(inside) == inside.size - 1 else inside
-
-
-def _as_number(value: Any) -> float:
-    try:
-        return float(value)
-    except (TypeError, ValueError):
-        return np.nan

@@ -10,8 +10,10 @@ import numpy as np
 import xarray as xr
 
 from motiflab.errors import UserError
+from motiflab.results.faults import fault_names
 from motiflab.results.selection import (
     EVENT_TIME,
+    POINT,
     find_variable,
     metric_names,
     own_axis,
@@ -19,6 +21,7 @@ from motiflab.results.selection import (
     require_events,
     select,
     swept_dimensions,
+    table_keys,
     with_errors,
 )
 
@@ -66,8 +69,12 @@ class Table:
         if not any(axes <= set(ds[name].dims) for name in variables):
             along = " and ".join(sorted(map(str, axes)))
             raise UserError(f"{', '.join(names)} lie along {along}. Export them one at a time.")
-        if "node" in inner and "node_type" in ds:
-            variables = list(dict.fromkeys(["node_type", *variables]))
+        facts = [f for f in ("node_type", "node_group") if "node" in inner and f in ds]
+        ends = [end for end in ("edge_source", "edge_target") if "edge" in inner and end in ds]
+        # A table that is named must not hide a fault either.
+        faults = [f for f in fault_names(ds) if {*ds[f].dims} <= inner and (ds[f] > 0).any()]
+        wiring = all(name.startswith(("edge_", "node_")) for name in variables)
+        variables = list(dict.fromkeys([*facts, *ends, *variables, *faults * (not wiring)]))
         # The variable with most dimensions has them in the order of the command.
         swept = max((swept_dimensions(ds[name]) for name in variables), key=len)
         whole = [*swept, "trial", "node"]
@@ -75,7 +82,9 @@ class Table:
         dims = [dim for dim in dict.fromkeys(whole) if dim in ds[variables].dims]
         self.ds = select(_with_positions(ds, dims), selection)[variables]
         self.dims = [dim for dim in dims if dim in self.ds.dims]
-        self.header = [*dims, *variables]
+        keys = [key for key in table_keys(ds) if POINT in dims]
+        columns = (name for dim in dims for name in (dim, *keys * (dim == POINT)))
+        self.header = [*columns, *variables]
 
     def _usual(self, ds: xr.Dataset) -> list[str]:
         if ds.attrs.get("kind") == "bifurcation":
@@ -89,7 +98,7 @@ class Table:
         if not plain:
             choices = ", ".join(self.left_out or map(str, ds.data_vars))
             raise UserError(f"Name what to export, after the folder. Choices: {choices}")
-        return _named(ds, [*plain, *(["diverged"] if "diverged" in ds else [])])
+        return _named(ds, [*plain, *reversed(fault_names(ds))])
 
     def write(self, file: BinaryIO, separator: str, mark_encoding: bool = False) -> int:
         """Write UTF-8, and return the number of rows below the header."""

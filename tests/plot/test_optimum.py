@@ -5,7 +5,7 @@ from scipy import stats
 from synthetic import results
 
 from motiflab import UserError, optimum
-from motiflab.results.optima import optimum_lines
+from motiflab.results.summary import optimum_lines
 
 NOISE = [0.1, 0.3, 1.0, 3.0, 10.0]
 

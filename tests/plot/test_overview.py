@@ -4,7 +4,7 @@ from matplotlib.image import imread
 from synthetic import results
 
 from motiflab.plot.overview import draw_automatically, new_figure, save_overview
-from motiflab.results.optima import optimum_lines
+from motiflab.results.summary import optimum_lines
 
 NOISE = {"noise.D": np.logspace(-2, 1, 10)}
 MAP = {**NOISE, "coupling.g": np.linspace(0, 2, 9)}
@@ -24,13 +24,15 @@ def test_one_picture_for_each_metric_and_recording(tmp_path):
     ("sweep", "nodes", "x", "y", "omissions"),
     [
         ({}, 1, "", "signal-to-noise ratio", []),
-        ({}, 10_000, "node", "signal-to-noise ratio", []),
+        ({}, 10_000, "node", "nodes", ["2,000 of 10,000 nodes on the left"]),
         ({"noise.D": [1.0]}, 3, "node", "signal-to-noise ratio", []),
         (MOTIFS, 3, "motif", "signal-to-noise ratio", []),
         ({**MOTIFS, **NOISE}, 3, "noise.D", "signal-to-noise ratio", []),
-        (NOISE, 10_000, "noise.D", "node", []),
+        (NOISE, 20, "noise.D", "node", []),
+        (NOISE, 10_000, "noise.D", "signal-to-noise ratio", []),
         (MAP, 3, "noise.D", "coupling.g", []),
-        (MAP, 101, "noise.D", "coupling.g", ["the output node, of 101"]),
+        (MAP, 21, "noise.D", "coupling.g", ["the output node, of 21"]),
+        (MAP, 101, "noise.D", "coupling.g", []),
         (
             {**MAP, **MOTIFS, "model.a": range(7), "flag": [True, False]},
             3,
@@ -44,7 +46,8 @@ def test_any_sweep_is_laid_out_and_what_is_left_out_is_said(sweep, nodes, x, y, 
     figure = new_figure()
     ds = results(sweep, range(1, nodes + 1))
     assert draw_automatically(ds, "snr", figure, {}) == omissions
-    assert x in [ax.get_xlabel() for ax in figure.axes] and figure.axes[0].get_ylabel() == y
+    assert x in [ax.get_xlabel() for ax in figure.axes]
+    assert y in [ax.get_ylabel() for ax in figure.axes]
     assert all(omission in figure.get_supxlabel() for omission in omissions)
     assert optimum_lines(ds)[0].startswith("snr")
 

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from synthetic import results
 
 from motiflab import UserError
-from motiflab.results.selection import select, value_texts
+from motiflab.results.coordinates import value_texts
+from motiflab.results.selection import select
 
 DS = results({"noise.D": np.logspace(-2, 1, 7), "motif": ["t1", "t2"], "flag": [True, False]})
 
