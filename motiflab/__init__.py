@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from motiflab import plot
+    from motiflab import plot, studies
+    from motiflab.api import draw
     from motiflab.api.coupling import Coupling, Edge
     from motiflab.api.events import Events
     from motiflab.api.metric import Axis, Metric, NotApplicable
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from motiflab.api.plugin import State, Value, param
     from motiflab.api.run import Run
     from motiflab.api.stimulus import Stimulus
+    from motiflab.api.study import Study
     from motiflab.bifurcation.api import bifurcate
     from motiflab.errors import UserError
     from motiflab.execution.notebook import run
@@ -39,6 +41,7 @@ _HOMES = {
     "Run": "api.run",
     "State": "api.plugin",
     "Stimulus": "api.stimulus",
+    "Study": "api.study",
     "UserError": "errors",
     "Value": "api.plugin",
     "bifurcate": "bifurcation.api",
@@ -49,6 +52,7 @@ _HOMES = {
     "register": "registry",
     "run": "execution.notebook",
 }
+_MODULES = {"draw": "api.draw", "plot": "plot", "studies": "studies"}
 
 __all__ = [
     "Axis",
@@ -63,9 +67,11 @@ __all__ = [
     "Run",
     "State",
     "Stimulus",
+    "Study",
     "UserError",
     "Value",
     "bifurcate",
+    "draw",
     "load",
     "optimum",
     "param",
@@ -73,6 +79,7 @@ __all__ = [
     "read_network",
     "register",
     "run",
+    "studies",
 ]
 
 # In a checkout, conf/ and plugins/ stand beside the package instead of inside it.
@@ -81,8 +88,8 @@ if not Path(__file__).with_name("plugins").is_dir():
 
 
 def __getattr__(name: str) -> Any:
-    if name == "plot":
-        return import_module("motiflab.plot")
+    if name in _MODULES:
+        return import_module(f"motiflab.{_MODULES[name]}")
     if name not in _HOMES:
         raise AttributeError(f"module 'motiflab' has no attribute {name!r}")
     return getattr(import_module(f"motiflab.{_HOMES[name]}"), name)

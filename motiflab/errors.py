@@ -1,6 +1,7 @@
 """Mistakes by users and plugin authors: reported in a few lines, with exit status 2."""
 
 import difflib
+import re
 import sysconfig
 import traceback
 from collections.abc import Iterable, Iterator
@@ -32,8 +33,23 @@ def suggest(given: object, choices: Iterable[object]) -> str:
 def is_library(file: str | Path) -> bool:
     """Whether a file belongs to Python or to an installed package."""
     path = Path(file)
-    installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
-    return installed or str(file).startswith("<frozen") or path.is_relative_to(_standard_library())
+    if not {"site-packages", "dist-packages"}.isdisjoint(path.parts):
+        return True
+    if str(file).startswith("<frozen") or path.is_relative_to(_standard_library()):
+        return True
+    # `pip install --target` fills a folder of any name, which may hold the user's own files too.
+    path = path.absolute()
+    return any(inner.name in _installed_in(inner.parent) for inner in (path, *path.parents))
+
+
+@cache
+def _installed_in(folder: Path) -> frozenset[str]:
+    """The names of the packages and modules that an installer has put there."""
+    try:
+        records = [record.read_text("utf-8") for record in folder.glob("*.dist-info/RECORD")]
+    except (OSError, ValueError):
+        return frozenset()
+    return frozenset(re.findall(r"^[^/,\n]+", "\n".join(records), re.MULTILINE))
 
 
 @cache

@@ -18,11 +18,11 @@ from motiflab.studies.resampling import (
     difference,
     draws,
     estimate,
+    flatness,
     half_height,
     position,
     ratio,
     resample,
-    shortfall,
     slope,
 )
 
@@ -42,6 +42,7 @@ __all__ = [
     "difference",
     "draws",
     "estimate",
+    "flatness",
     "half_height",
     "in_notation",
     "legend",
@@ -51,7 +52,6 @@ __all__ = [
     "position",
     "ratio",
     "resample",
-    "shortfall",
     "slope",
     "with_band",
     "with_range",

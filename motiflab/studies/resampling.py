@@ -14,6 +14,7 @@ import xarray as xr
 DRAW = "draw"
 REPLICAS = 400
 GRAPH = "motif_seed"
+_FLAT = 0.1
 
 Best = Literal["high", "low"]
 
@@ -105,14 +106,19 @@ def contrast(quantity: xr.DataArray, dim: str, best: Best) -> xr.DataArray:
     return along(quantity if best == "high" else -quantity, dim, relative_drop)
 
 
-def shortfall(quantity: xr.DataArray, dim: str, best: Best, at: float) -> xr.DataArray:
-    """How much worse a curve is at `at` than at its optimum, relative to the optimum.
+def flatness(quantity: xr.DataArray, dim: str, best: Best, published: float) -> str:
+    """For a claim's `remark`: how much worse the curve is at the published place of its optimum.
 
-    It is small where an optimum is flat. Between grid points the curve is linear in log(dim).
+    Between grid points it is taken as linear in log(dim). Of several cases the worst counts.
     """
-    there = quantity.assign_coords({dim: np.log(quantity[dim])}).interp({dim: np.log(at)})
-    optimum = quantity.max(dim) if best == "high" else quantity.min(dim)
-    return abs((there.drop_vars(dim) - optimum) / optimum)
+    curve = estimate(quantity)
+    there = curve.assign_coords({dim: np.log(curve[dim])}).interp({dim: np.log(published)})
+    optimum = curve.max(dim) if best == "high" else curve.min(dim)
+    shortfall = float(abs((there - optimum) / optimum).max(skipna=False))
+    if np.isnan(shortfall):
+        return ""
+    verdict = "The optimum is flat: at" if shortfall < _FLAT else "At"
+    return f"{verdict} the published {published:g} the value is {shortfall:.1%} from its best."
 
 
 def half_height(quantity: xr.DataArray, dim: str, side: Literal["left", "right"]) -> xr.DataArray:

@@ -8,6 +8,7 @@ import motiflab.plugins
 import pytest
 
 from motiflab import State, UserError, registry
+from motiflab.errors import is_library
 from motiflab.registry import catalogue
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -257,6 +258,20 @@ def test_entry_points_are_found_and_a_broken_one_is_named(project, monkeypatch):
     before = digest()
     helper.write_text("K = 2.0")
     assert digest() != before
+
+
+def test_packages_that_pip_put_into_a_folder_of_the_project_are_libraries(project, monkeypatch):
+    library = project("lib/big/__init__.py", "K = 1.0")
+    project("lib/big-1.0.dist-info/RECORD", "big/__init__.py,,")
+    own = project("lib/shape.py", "K = 1.0")
+    monkeypatch.syspath_prepend(own.parent)
+    project("plugins/cell.py", model(header="import big, shape"))
+    before = digest()
+    library.write_text("K = 2.0")
+    assert digest() == before
+    own.write_text("K = 2.0")
+    assert digest() != before
+    assert is_library(library)
 
 
 def test_another_checkouts_built_ins_are_left_alone(project):

@@ -99,6 +99,17 @@ def test_contrast_half_height_and_slope():
     assert resampling.slope(curve(np.log10(GRID**2)), "D", per_decade=True) == pytest.approx(2)
 
 
+def test_flatness_is_the_loss_at_the_published_place():
+    valley = curve(1 + 0.03 * abs(np.log10(GRID)))
+    assert resampling.flatness(valley, "D", "low", 10**-0.6) == (
+        "The optimum is flat: at the published 0.251189 the value is 1.8% from its best."
+    )
+    assert resampling.flatness(curve(GRID), "D", "high", 1).startswith(
+        "At the published 1 the value is 90.0%"
+    )
+    assert resampling.flatness(valley, "D", "low", 100) == ""
+
+
 def test_a_measurement_is_rounded_to_its_error():
     shown = [
         with_error(*pair) for pair in [(0.12345, 0.0021), (27.04, 2.2), (1.8, 0), (None, None)]

@@ -1,7 +1,6 @@
 from typing import Any
 
-from motiflab import register
-from motiflab.api.study import Study
+from motiflab import Study, register
 
 SMALL = ("motif.n=51", "sim.transient=4", "sim.duration=24", "motif.seed=0,1")
 

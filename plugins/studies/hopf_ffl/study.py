@@ -1,7 +1,6 @@
 from typing import Any
 
-from motiflab import register
-from motiflab.api.study import Study
+from motiflab import Study, register
 
 
 @register("hopf_ffl")
@@ -14,7 +13,7 @@ class HopfFfl(Study):
     )
     by_default = True
     quick = ("sim.trials=8", "sim.transient=20", "sim.duration=50")
-    quick_exceptions = {"traces": ()}
+    quick_exceptions = dict.fromkeys(["traces", "decay", "slow_decay"], ())
 
     def figures(self) -> Any:
         from .figures import FIGURES

@@ -1,7 +1,6 @@
 from typing import Any
 
-from motiflab import register
-from motiflab.api.study import Study
+from motiflab import Study, register
 
 SHORT = ("sim.transient=10", "sim.duration=40")
 FEW = "0.01,0.15,0.3"

@@ -1,7 +1,6 @@
 from typing import Any
 
-from motiflab import register
-from motiflab.api.study import Study
+from motiflab import Study, register
 
 
 @register("izhikevich_ffl")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import xarray as xr
 from matplotlib.axes import Axes
@@ -14,6 +14,7 @@ from motiflab.studies import (
     Data,
     difference,
     draws,
+    flatness,
     in_notation,
     position,
     with_band,
@@ -26,7 +27,7 @@ T1, T2 = "ffl_t1", "ffl_t2"
 NOISE, NORMALIZE = "noise_D_1", "metrics_rms_deviation_normalize"
 PEAK_FINDING = (
     "cv rises with longer runs and with less smoothing, and depends on the rule for a peak. The "
-    "paper's text gives neither that rule nor the length of a run."
+    "authors' program pools the periods of all trials, which accounts for a third of the gap."
 )
 NOTATION = {
     "noise_D": "noise δ",
@@ -48,12 +49,20 @@ def for_each_type(
     criterion: Callable[[float], Any],
     measure: Callable[[Data], xr.DataArray],
     published: tuple[float, float],
-    reason: str = "",
+    curve: Callable[[Data], xr.DataArray] | None = None,
+    best: Literal["high", "low"] = "low",
+    **others: Any,
 ) -> list[Claim]:
-    """A claim of one printed number for T1 and one for T2."""
+    """A claim of one printed number for T1 and one for T2.
+
+    If that is the δ₁ of the optimum of a `curve`, a remark says how flat the optimum is.
+    """
 
     def of_type(motif: str, data: Data) -> xr.DataArray:
         return measure(data).sel(motif=motif)
+
+    def remark(motif: str, value: float, data: Data) -> str:
+        return flatness(curve(data).sel(motif=motif), NOISE, best, value) if curve else ""
 
     return [
         Claim(
@@ -62,7 +71,8 @@ def for_each_type(
             criterion(value),
             partial(of_type, motif),
             value,
-            reason,
+            remark=partial(remark, motif, value),
+            **others,
         )
         for name, motif, value in zip(("T1", "T2"), (T1, T2), published, strict=True)
     ]

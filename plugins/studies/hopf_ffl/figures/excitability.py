@@ -127,6 +127,7 @@ FIGURE_7 = StudyFigure(
             partial(mean_sigma, top=5),
             (0.308, 0.372),
             reason=AS_IF_FIXED,
+            extra=True,
         ),
         *for_each_type(
             "the δ₁* of σ stays at {}.",
@@ -168,6 +169,7 @@ FIGURE_7 = StudyFigure(
             below(0),
             lambda data: slope(mean_cv(data).sel(sim_method="heun"), "model_lambda0"),
             published="not in the paper",
+            extra=True,
         ),
         Claim(
             "Beyond the paper: the right end of the curve does not depend on the scheme.",
@@ -179,6 +181,7 @@ FIGURE_7 = StudyFigure(
             published="not in the paper",
             reason="Euler's step moves the Hopf point to about −0.02, so its last points oscillate "
             "without noise.",
+            extra=True,
         ),
     ],
 )

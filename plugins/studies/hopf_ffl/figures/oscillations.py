@@ -23,10 +23,17 @@ from .common import T1, T2, for_each_type, read, t1_less_t2
 
 CAPTION = {"model_lambda0": -0.3, "coupling_g": 0.01}
 LATER_FIGURES = {"model_lambda0": -0.1, "coupling_g": 0.1}
+QUIET_LAG = (
+    "mean abs(Δφ) of nodes 1 and 3 over random starts, from 10% to 1% of the first amplitude"
+)
+TOO_WEAK_TO_LOCK = (
+    "At the caption's settings the oscillation dies 30 times as fast as the coupling acts, so the "
+    "phases stay where they started. The paper shows one start."
+)
 
 
-def quiet_lag(data: Data, motif: str, setting: dict[str, float]) -> xr.DataArray:
-    return draws(data["amplitude"], "phase_difference", noise_D=0, motif=motif, **setting)
+def quiet_lag(data: Data, experiment: str, motif: str) -> xr.DataArray:
+    return draws(data[experiment], "phase_difference", motif=motif)
 
 
 def output_less_input(data: Data, motif: str) -> xr.DataArray:
@@ -68,29 +75,33 @@ FIGURE_2 = StudyFigure(
     "T1 above and T2 below, with the same noise intensity on every node. The first three "
     "columns have the settings of the paper's caption; the fourth, which the paper lacks, "
     "those of its later figures.",
-    ["traces", "amplitude"],
+    ["traces", "amplitude", "decay", "slow_decay"],
     draw_oscillations,
     (12, 5),
     [
         Claim(
             "Without noise, the nodes of T1 fall into phase whatever their start.",
-            "mean abs(Δφ) of nodes 1 and 3 over random starts, at the caption's settings",
+            QUIET_LAG,
             below(np.pi / 4),
-            lambda data: quiet_lag(data, T1, CAPTION),
-        ),
-        Claim(
-            "They do at the later figures' settings.",
-            "mean abs(Δφ) of nodes 1 and 3 over random starts, at λ₀ = −0.1 and d = 0.1",
-            below(np.pi / 4),
-            lambda data: quiet_lag(data, T1, LATER_FIGURES),
+            lambda data: quiet_lag(data, "decay", T1),
+            reason=TOO_WEAK_TO_LOCK,
+            post_hoc=True,
         ),
         Claim(
             "Without noise, node 3 of T2 is in anti-phase.",
-            "mean abs(Δφ) of nodes 1 and 3 over random starts, at the caption's settings",
+            QUIET_LAG,
             above(3 * np.pi / 4),
-            lambda data: quiet_lag(data, T2, CAPTION),
-            reason="In T2 the equations leave node 3 at a phase that depends on the start. The "
-            "paper shows one start.",
+            lambda data: quiet_lag(data, "decay", T2),
+            reason=TOO_WEAK_TO_LOCK,
+            post_hoc=True,
+        ),
+        Claim(
+            "At the later figures' settings, the nodes of T1 fall into phase.",
+            f"{QUIET_LAG}, at λ₀ = −0.1 and d = 0.1",
+            below(np.pi / 4),
+            lambda data: quiet_lag(data, "slow_decay", T1),
+            post_hoc=True,
+            extra=True,
         ),
         *for_each_type(
             "A₃ ≈ {} at δ = 0.1.",
@@ -98,8 +109,8 @@ FIGURE_2 = StudyFigure(
             near,
             lambda data: amplitude(data, CAPTION),
             (0.12, 0.19),
-            reason="A coupling of 0.01 is too weak to set the types apart. The printed values fit "
-            "the mean radius at the later figures' settings.",
+            reason="A coupling of 0.01 is too weak to set the types apart. The authors' program "
+            "plots the mean radius, at d = 0.1, and the printed values are near that.",
         ),
         *for_each_type(
             "A₃ ≈ {}, read as the mean radius at the later figures' settings.",
@@ -108,6 +119,7 @@ FIGURE_2 = StudyFigure(
             lambda data: np.pi / 2 * amplitude(data, LATER_FIGURES),
             (0.12, 0.19),
             reason="It is about 10% above the printed value, at the limit of the tolerance.",
+            extra=True,
         ),
         Claim(
             "The inhibitory edge of T2 enlarges the output.",

@@ -14,6 +14,7 @@ from motiflab.studies import (
     below,
     contrast,
     draws,
+    flatness,
     legend,
     letter,
     near,
@@ -64,7 +65,8 @@ FIGURE_4 = StudyFigure(
             around(0.162),
             lambda data: best_noise(cv(data, "regularity")),
             published=0.162,
-            reason="The optimum is flat, and moves to stronger noise with less smoothing.",
+            reason="The optimum moves to stronger noise with less smoothing.",
+            remark=lambda data: flatness(cv(data, "regularity"), NOISE, "low", 0.162),
         ),
         Claim(
             "T2 is more regular at weak noise.",

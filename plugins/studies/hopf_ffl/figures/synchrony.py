@@ -34,7 +34,7 @@ from .common import (
 )
 
 FLAT_OPTIMUM = (
-    "The optimum is flat, and the paper reads it off a grid. The measured places of the best σ "
+    "The paper reads the optimum off a grid. The measured places of the best σ "
     "and γ fit the printed ones better if the two are exchanged."
 )
 
@@ -95,6 +95,7 @@ FIGURE_3 = StudyFigure(
             around,
             lambda data: best_noise(sigma(data, "synchrony")),
             (0.07, 0.12),
+            curve=lambda data: sigma(data, "synchrony"),
             reason=FLAT_OPTIMUM,
         ),
         *for_each_type(
@@ -110,6 +111,8 @@ FIGURE_3 = StudyFigure(
             around,
             lambda data: position(gamma(data), NOISE, "high"),
             (0.12, 0.188),
+            curve=gamma,
+            best="high",
             reason=FLAT_OPTIMUM,
         ),
         Claim(

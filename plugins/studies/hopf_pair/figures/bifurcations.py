@@ -109,7 +109,8 @@ FIGURE_1 = StudyFigure(
             "greatest residual",
             EXACT,
             radius_error,
-            published="as a curve",
+            published="not in the paper",
+            extra=True,
         ),
         Claim(
             "With equal couplings, both oscillators have the same unstable orbit.",

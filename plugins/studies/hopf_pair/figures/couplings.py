@@ -64,12 +64,14 @@ def sketch(ax: Axes, feedback: bool) -> None:
 def draw_all_couplings(figure: Figure, data: Data) -> None:
     axes = figure.subplots(2, 2, height_ratios=[3, 1.3])
     lags = lag(data, "couplings")
-    ratios = banded(best_ratio(lags), "δ₁*/δ₂*")
+    # At equal couplings a ratio and its reciprocal are equally good, by symmetry.
+    ratios = banded(best_ratio(lags).where(lags[D1] != lags[D2]), "δ₁*/δ₂*")
     colours = {"norm": "log", "vmin": 0.01, "vmax": 100, "cmap": "PuOr"}
     plot.heatmap(ratios, "value", x=D1, y=D2, ax=axes[0, 0], style=colours)
     for ratio in ratios.value.stack(cell=(D1, D2)):
         look = {"ha": "center", "va": "center", "bbox": {"fc": "white", "ec": "none", "pad": 1}}
-        axes[0, 0].text(ratio[D1], ratio[D2], f"{float(f'{ratio:.2g}'):g}", **look)
+        label = "tie" if ratio[D1] == ratio[D2] else f"{float(f'{ratio:.2g}'):g}"
+        axes[0, 0].text(ratio[D1], ratio[D2], label, **look)
     plot.heatmap(banded(least(lags), "least |Δφ|"), "value", x=D1, y=D2, ax=axes[0, 1])
     for ax in axes[0]:
         ax.set(xticks=lags[D1].values, yticks=lags[D2].values)
@@ -87,9 +89,9 @@ def draw_all_couplings(figure: Figure, data: Data) -> None:
 FIGURE_9 = StudyFigure(
     9,
     "The best noises for each pair of couplings",
-    "Both noises run from 0.01 to 1.6. The weaker of the best two is always 0.01; at "
-    "d₁ = d₂ = 0.01 the stronger is at its limit too. Equal couplings have two mirrored "
-    "optima, and chance picks one. Panels c and d sketch what synchronises best.",
+    "Both noises run from 0.01 to 1.6, and the weaker of the best two is always 0.01. Equal "
+    "couplings have two mirrored optima, which tie by symmetry. Panels c and d sketch what "
+    "synchronises best.",
     ["couplings"],
     draw_all_couplings,
     (9.5, 5.6),

@@ -100,6 +100,7 @@ FIGURE_4 = StudyFigure(
             published=0.9,
             reason="The top is flat.",
             post_hoc=True,
+            extra=True,
         ),
     ],
 )

@@ -1,5 +1,7 @@
 """Figure 5: three measures of synchrony."""
 
+from typing import Literal
+
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -14,21 +16,31 @@ from motiflab.studies import (
     below,
     contrast,
     draws,
+    flatness,
     letter,
     position,
     ratio,
 )
 
-from .common import NOISE_2, WRAP, lag, read
+from .common import NOISE_2, WRAP, read
 
-FLAT_OPTIMUM = (
-    "The optimum lies near 0.6 and is flat: at 0.95 the measure is within a tenth of its best. A "
-    "coarse grid could put it there."
-)
+COARSE_GRID = "The optimum lies near 0.6. A coarse grid could put it at 0.95."
 
 
 def against_noise(data: Data, metric: str) -> xr.DataArray:
     return draws(data["synchrony"], metric, **{WRAP: False})
+
+
+def best_at_published(claim: str, metric: str, best: Literal["high", "low"]) -> Claim:
+    return Claim(
+        f"{claim} at δ₂ = 0.95.",
+        "δ₂*",
+        around(0.95),
+        lambda data: position(against_noise(data, metric), NOISE_2, best),
+        published=0.95,
+        reason=COARSE_GRID,
+        remark=lambda data: flatness(against_noise(data, metric), NOISE_2, best, 0.95),
+    )
 
 
 def draw_synchrony(figure: Figure, data: Data) -> None:
@@ -63,30 +75,9 @@ FIGURE_5 = StudyFigure(
             RESONANT,
             lambda data: contrast(against_noise(data, "phase_coherence"), NOISE_2, "high"),
         ),
-        Claim(
-            "abs(Δφ) is least at δ₂ = 0.95.",
-            "δ₂*",
-            around(0.95),
-            lambda data: position(lag(data, "synchrony"), NOISE_2, "low"),
-            published=0.95,
-            reason=FLAT_OPTIMUM,
-        ),
-        Claim(
-            "R is greatest at δ₂ = 0.95.",
-            "δ₂*",
-            around(0.95),
-            lambda data: position(against_noise(data, "phase_coherence"), NOISE_2, "high"),
-            published=0.95,
-            reason=FLAT_OPTIMUM,
-        ),
-        Claim(
-            "ρ has its extreme at δ₂ = 0.95.",
-            "δ₂ of the greatest ρ",
-            around(0.95),
-            lambda data: position(against_noise(data, "entropy_index"), NOISE_2, "high"),
-            published=0.95,
-            reason=FLAT_OPTIMUM,
-        ),
+        best_at_published("abs(Δφ) is least", "phase_difference", "low"),
+        best_at_published("R is greatest", "phase_coherence", "high"),
+        best_at_published("ρ has its extreme", "entropy_index", "high"),
         Claim(
             "A smaller ρ means more synchrony.",
             "correlation of ρ with R along δ₂",

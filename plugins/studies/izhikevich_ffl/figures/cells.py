@@ -6,7 +6,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from motiflab import plot
-from motiflab.studies import Claim, Data, StudyFigure, below, letter
+from motiflab.studies import Claim, Data, StudyFigure, above, below, letter
 
 from .common import read
 
@@ -50,9 +50,12 @@ FIGURE_2 = StudyFigure(
         ),
         Claim(
             "Both fire bursts under a strong current.",
-            "shortest interval at I = 30, in ms",
-            below(10),
-            lambda data: intervals(data, 30).min("event"),
+            "longest interval over the shortest, at I = 30; a burst ends in a pause",
+            above(2),
+            lambda data: intervals(data, 30).max("event") / intervals(data, 30).min("event"),
+            reason="The regular-spiking cell starts with a burst, but the fast-spiking one fires "
+            "tonically. The paper gives no current, and may call any rapid firing a burst.",
+            post_hoc=True,
         ),
     ],
 )

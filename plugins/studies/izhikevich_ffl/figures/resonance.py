@@ -180,6 +180,7 @@ FIGURE_4 = StudyFigure(
             below(0),
             lambda data: others_less_t1(data, spikes=True),
             post_hoc=True,
+            extra=True,
         ),
         Claim(
             "By the spike train's SNR, T1 and T3 beat their simple drives.",
@@ -187,6 +188,7 @@ FIGURE_4 = StudyFigure(
             above(1),
             lambda data: gain_over_simple(data, 1, 3, spikes=True),
             post_hoc=True,
+            extra=True,
         ),
         Claim(
             "By the spike train's SNR, T2 and T4 do not beat theirs.",
@@ -195,6 +197,7 @@ FIGURE_4 = StudyFigure(
             lambda data: gain_over_simple(data, 2, 4, spikes=True),
             post_hoc=True,
             reason=SAME_WITHIN_ERROR,
+            extra=True,
         ),
     ],
 )
