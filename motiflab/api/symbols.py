@@ -1,198 +1,36 @@
-"""Symbols that record the NumPy arithmetic a plugin does on them."""
+"""Expressions of symbols: walking, computing, rewriting and differentiating them."""
 
 import hashlib
-import numbers
 from collections.abc import Callable, Container, Iterable, Mapping
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
-from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from motiflab.api.idioms import COMPOSED, FUNCTIONS, SUPPORTED
-from motiflab.api.operations import LOGIC, OPS, TESTS, ZERO, Function
-from motiflab.errors import AuthorError
+from motiflab.api.operations import COMPARISONS, OPS, ZERO, Op
+from motiflab.api.recording import Symbol, is_constant, lift, node, rebuild
 
-_BITWISE = {
-    "bitwise_and": np.logical_and,
-    "bitwise_or": np.logical_or,
-    "bitwise_xor": np.logical_xor,
-    "invert": np.logical_not,
+__all__ = [
+    "Symbol",
+    "as_written",
+    "compute",
+    "derivative",
+    "digest",
+    "inputs_of",
+    "is_constant",
+    "lift",
+    "node",
+    "rebuild",
+    "substitute",
+    "walk",
+]
+
+_SUMS = {Op.ADD, Op.SUBTRACT}
+_ROUNDINGS = {Op.FLOOR, Op.CEIL, Op.RINT, Op.TRUNC}
+_JUMPS = {*_ROUNDINGS, *COMPARISONS, Op.REMAINDER, Op.FMOD, Op.RANK}
+_CORRECTLY_ROUNDED = {
+    *(*_SUMS, Op.MULTIPLY, Op.DIVIDE, Op.QUOTIENT, Op.SQRT),
+    *(Op.NEGATIVE, Op.ABSOLUTE, Op.COPYSIGN, Op.MINIMUM, Op.MAXIMUM, Op.WHERE),
 }
-_LARGEST_UNROLLED_POWER = 16
-
-
-class Symbol(NDArrayOperatorsMixin):
-    """A node of an expression. Equal expressions are one object, so symbols can key a dict.
-
-    `varies` is false if it depends on constants and parameters alone: then NumPy computes it
-    once, before the run.
-    """
-
-    __slots__ = ("args", "is_condition", "op", "value", "varies")
-    op: str
-    args: tuple["Symbol", ...]
-    value: Any
-    varies: bool
-    is_condition: bool
-
-    __hash__ = object.__hash__
-
-    def __repr__(self) -> str:
-        return f"<symbolic {self.op}>"
-
-    @property
-    def is_arithmetic(self) -> bool:
-        return self.op == "where" or isinstance(self.value, np.ufunc | Function)
-
-    def as_number(self) -> "Symbol":
-        return _where(self, 1.0, 0.0) if self.is_condition else self
-
-    def as_condition(self) -> "Symbol":
-        return self if self.is_condition else _apply(np.not_equal, self, 0.0)
-
-    def astype(self, kind: type) -> "Symbol":
-        if kind is bool:
-            return self.as_condition()
-        return np.trunc(self.as_number()) if kind is int else self.as_number()  # type: ignore[return-value]
-
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        # `x += y` arrives with out=x; symbols are immutable, so it just gives a new one.
-        if method != "__call__" or options.keys() - {"out"}:
-            raise AuthorError(
-                f"np.{ufunc.__name__} can only be called plainly, on one node's values"
-            )
-        return _apply(ufunc, *inputs)
-
-    def __array_function__(self, function: Any, _: Any, args: Any, options: Any) -> Any:
-        if function is np.where:
-            return _where(*args)
-        if function not in FUNCTIONS:
-            raise _unsupported(function.__name__)
-        return lift(FUNCTIONS[function](*args, **options))
-
-    def __bool__(self) -> NoReturn:
-        raise AuthorError(
-            "`if`, `and`, `or`, `min` and `max` cannot look at a state or a float parameter, "
-            "because many runs are computed at once. Use np.where(condition, a, b), & and |, "
-            "np.minimum and np.maximum."
-        )
-
-    def __float__(self) -> NoReturn:
-        raise AuthorError(
-            "`math` functions, float() and int() cannot take a state or a float parameter, "
-            "because many runs are computed at once. Use NumPy's: np.exp for math.exp."
-        )
-
-    __int__ = __index__ = __floor__ = __ceil__ = __trunc__ = __float__
-
-    def __array__(self, *_: Any, **__: Any) -> NoReturn:
-        raise AuthorError(
-            "states and float parameters cannot be put in an array. Work on them one by one, "
-            "and return several as a tuple."
-        )
-
-
-_interned: dict[tuple[Any, ...], Symbol] = {}
-
-
-def node(op: str, *args: Symbol, value: Any = None, condition: bool = False) -> Symbol:
-    """The one symbol with this operation, arguments and value."""
-    key = (op, *map(id, args), repr(value) if op == "constant" else value)
-    if key not in _interned:
-        symbol = Symbol()
-        symbol.op, symbol.args, symbol.value, symbol.is_condition = op, args, value, condition
-        if symbol.is_arithmetic:
-            symbol.varies = any(arg.varies for arg in args)
-        else:
-            symbol.varies = op not in ("constant", "parameter")
-        _interned.setdefault(key, symbol)
-    return _interned[key]
-
-
-def lift(value: Any) -> Symbol:
-    if isinstance(value, Symbol):
-        return value
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    if isinstance(value, bool | np.bool_):
-        return node("constant", value=bool(value), condition=True)
-    if isinstance(value, numbers.Real):
-        return node("constant", value=float(value))
-    raise AuthorError(
-        f"expected one real number, not {type(value).__name__}. Equations are written for one "
-        "node; give nodes different values with subscripts, as in model.a_2=0.1."
-    )
-
-
-def is_constant(symbol: Symbol, value: float) -> bool:
-    return symbol.op == "constant" and symbol.value == value
-
-
-def _unsupported(name: str) -> AuthorError:
-    return AuthorError(f"{name} cannot be compiled for a state. These can: {', '.join(SUPPORTED)}.")
-
-
-def _where(condition: Any, then: Any, otherwise: Any) -> Symbol:
-    test, yes, no = lift(condition).as_condition(), lift(then), lift(otherwise)
-    if test.op == "constant":
-        return yes if test.value else no
-    if yes is no:
-        return yes
-    if yes.is_condition and no.is_condition:
-        return lift((test & yes) | (~test & no))
-    return node(OPS["where"], test, yes.as_number(), no.as_number())
-
-
-def _apply(ufunc: np.ufunc | Function, *inputs: Any) -> Symbol:
-    args = [lift(value) for value in inputs]
-    if all(arg.is_condition for arg in args):  # as NumPy adds and multiplies booleans
-        ufunc = {"add": np.logical_or, "multiply": np.logical_and}.get(ufunc.__name__, ufunc)
-    if ufunc.__name__ in _BITWISE and not all(arg.is_condition for arg in args):
-        raise AuthorError(
-            "^, &, | and ~ take conditions, not numbers. Write ** for a power, and put each "
-            "comparison in brackets."
-        )
-    ufunc = _BITWISE.get(ufunc.__name__, ufunc)
-    name = ufunc.__name__
-    args = [arg.as_condition() if name in LOGIC else arg.as_number() for arg in args]
-    if all(arg.op == "constant" for arg in args):
-        with np.errstate(all="ignore"):
-            return lift(ufunc(*(arg.value for arg in args)))
-    if (simpler := _simplify(name, args)) is not None:
-        return simpler
-    if name not in OPS and any(arg.varies for arg in args):
-        raise _unsupported(name)
-    return node(OPS.get(name, name), *args, value=ufunc, condition=name in TESTS)
-
-
-def _simplify(name: str, args: list[Symbol]) -> Symbol | None:
-    """A cheaper form that gives the same value to rounding, if there is one."""
-    first, last = args[0], args[-1]
-    if name in COMPOSED:
-        return lift(COMPOSED[name](*args))
-    if name in ("add", "subtract") and is_constant(last, 0):
-        return first
-    if (name == "add" and is_constant(first, 0)) or (name == "multiply" and is_constant(first, 1)):
-        return last
-    if name in ("multiply", "divide") and is_constant(last, 1):
-        return first
-    if name == "divide" and first.varies and not last.varies:
-        return lift(first * (1 / last))
-    if name == "power" and last.op == "constant":
-        if last.value == 0.5:
-            return lift(np.sqrt(first))
-        if last.value.is_integer() and abs(last.value) <= _LARGEST_UNROLLED_POWER:
-            return _whole_power(first, int(last.value))
-    return None
-
-
-def _whole_power(base: Symbol, exponent: int) -> Symbol:
-    if exponent < 0:
-        return lift(1 / _whole_power(base, -exponent))
-    if exponent < 2:
-        return base if exponent else lift(1.0)
-    half = _whole_power(base, exponent // 2)
-    return lift(half * half * base if exponent % 2 else half * half)
 
 
 def walk(roots: Iterable[Symbol], stop: Callable[[Symbol], bool] | None = None) -> list[Symbol]:
@@ -236,16 +74,6 @@ def compute(roots: Iterable[Symbol], known: Mapping[Symbol, Any]) -> list[Any]:
         else:
             values[symbol] = symbol.value if symbol.op == "constant" else symbol
     return [values[root] for root in roots]
-
-
-def rebuild(symbol: Symbol, args: Iterable[Symbol]) -> Symbol:
-    """The symbol's operation on other arguments, simplified if it is arithmetic."""
-    args = tuple(args)
-    if all(new is old for new, old in zip(args, symbol.args, strict=True)):
-        return symbol
-    if symbol.is_arithmetic:
-        return _where(*args) if symbol.op == "where" else _apply(symbol.value, *args)
-    return node(symbol.op, *args, value=symbol.value, condition=symbol.is_condition)
 
 
 def substitute(roots: Iterable[Symbol], mapping: Mapping[Symbol, Any]) -> list[Symbol]:
@@ -300,6 +128,50 @@ def _by_differences(symbol: Symbol, rates: list[Any]) -> Any:
         )
         total = total + (above - below) / (2 * step) * rate
     return total
+
+
+def as_written(roots: Iterable[Symbol]) -> list[Symbol]:
+    """The roots, with what leads to a jump computed exactly as NumPy would.
+
+    Elsewhere a division may become a product, and a sum be fused or regrouped. That changes the
+    last bit, and under `floor` or `>=` the last bit decides: 49·(1/49) is below 1.
+    """
+    roots = list(roots)
+    parts = walk(roots, lambda s: not (s.is_arithmetic and s.varies))
+    deciding: set[Symbol] = set()
+    for part in reversed(parts):
+        if part.op in _JUMPS or (part in deciding and part.op in _CORRECTLY_ROUNDED):
+            first = part.args[0] if part.args else part
+            is_sign_test = part.op in COMPARISONS and is_constant(part.args[-1], 0)
+            # A quotient has the right sign either way.
+            deciding.update(first.args if is_sign_test and first.divisor is not None else part.args)
+    new: dict[Symbol, Any] = {}
+    for part in parts:
+        if not (part.is_arithmetic and part.varies):
+            new[part] = part
+            continue
+        args = [new[arg] for arg in part.args]
+        if part in deciding and part.divisor is not None:
+            new[part] = Op.QUOTIENT.function(args[0], part.divisor)
+            continue
+        if part in deciding and part.op in _SUMS:
+            args = [_rounded(arg) for arg in args]
+        elif part.op in _ROUNDINGS:
+            args = [_whole_if_nearly(args[0])]
+        new[part] = rebuild(part, args)
+    return [new[root] for root in roots]
+
+
+def _rounded(term: Symbol) -> Any:
+    return Op.ROUNDED.function(term) if term.varies and term.op in (*_SUMS, Op.MULTIPLY) else term
+
+
+def _whole_if_nearly(x: Symbol) -> Any:
+    """NumPy's 2**3 and log10(1000) are whole, where ours may be a few bits off."""
+    is_logarithm = x.op == Op.QUOTIENT and x.args[0].op == Op.LOG
+    if not (is_logarithm or x.op == Op.POWER):
+        return x
+    return np.where(abs(x - np.rint(x)) < 4e-15 * abs(x), np.rint(x), x)
 
 
 def digest(roots: Iterable[Symbol]) -> str:

@@ -1,6 +1,7 @@
 """Turns LLVM source into machine code with numba's code generator, and keeps it on disk.
 
-A cached file is named by the hash of its source, compiler and processor, so it is never stale.
+A cached file is named by the hash of its source, compiler, settings and processor, so it is
+never stale.
 """
 
 import hashlib
@@ -16,11 +17,18 @@ from typing import Any
 import llvmlite
 import llvmlite.binding
 import numba
-from numba.core.codegen import JITCPUCodegen
-from numba.core.compiler_lock import global_compiler_lock
+
+from motiflab.errors import UserError
 
 ENTRY = "@ENTRY"
 """What the source calls its function."""
+
+_TESTED_NUMBA = "0.68"
+_SETTINGS = (
+    *("OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "ENABLE_AVX", "CPU_NAME", "CPU_FEATURES"),
+    *("ENABLE_PROFILING", "LLVM_REFPRUNE_PASS", "LLVM_REFPRUNE_FLAGS"),
+)
+"""Those of numba's, each set by NUMBA_…, that reach the machine code."""
 
 _listener: ContextVar[Callable[[], None] | None] = ContextVar("listener", default=None)
 _libraries: dict[str, Any] = {}
@@ -36,8 +44,25 @@ def announcing(listener: Callable[[], None] | None) -> Iterator[None]:
         _listener.reset(token)
 
 
+@contextmanager
+def _inside_numba() -> Iterator[None]:
+    """Its code generator is no public interface, so any release may change it."""
+    try:
+        from numba.core.compiler_lock import global_compiler_lock
+
+        with global_compiler_lock:
+            yield
+    except (ImportError, AttributeError, TypeError, IndexError) as error:
+        raise UserError(
+            f"motiflab cannot use the code generator of numba {numba.__version__} ({error}). "
+            f'Install a release that it knows: pip install "numba=={_TESTED_NUMBA}.*"'
+        ) from error
+
+
 @cache
 def _codegen() -> Any:
+    from numba.core.codegen import JITCPUCodegen
+
     return JITCPUCodegen("motiflab")
 
 
@@ -53,8 +78,9 @@ def _cache_file(name: str) -> Path | None:
 
 def address_of(source: str) -> int:
     """The entry point of the compiled source. It stays valid until the process ends."""
-    with global_compiler_lock:
-        context = (_codegen().magic_tuple(), numba.__version__, llvmlite.__version__)
+    with _inside_numba():
+        settings = [getattr(numba.config, name, None) for name in _SETTINGS]
+        context = (_codegen().magic_tuple(), numba.__version__, llvmlite.__version__, settings)
         name = "kernel_" + hashlib.sha256(f"{context}{source}".encode()).hexdigest()[:40]
         if name not in _libraries:
             path = _cache_file(name)

@@ -4,29 +4,18 @@ import itertools
 
 import numpy as np
 import pytest
+from expressions import compiled
 from scipy import special
 
-from motiflab.api.symbols import SUPPORTED, inputs_of, lift, node
-from motiflab.engine.compiler.kernel import Program, Timeline
-from motiflab.engine.measuring.passes import store_kernel
+from motiflab.api.idioms import UFUNCS
 
 SPECIAL = [0.0, -0.0, 1, -1, 2, -2, 3, -3, 0.5, -0.5, np.inf, -np.inf, np.nan]
 COMPARISONS = ["less", "less_equal", "greater", "greater_equal", "equal", "not_equal"]
 LOGIC = ["logical_and", "logical_or", "logical_xor", "logical_not"]
 # The error of a power grows with the logarithm of its result.
 TOLERANCES = {"power": 3e-13, "float_power": 3e-13, "exp2": 3e-13}
-
-
-def compiled(function, *arrays, width=4):
-    symbols = [node("variable", value=f"x{i}") for i in range(len(arrays))]
-    root = lift(function(*symbols)).as_number()
-    rows = -(-len(arrays[0]) // width)
-    given = {s: np.resize(a, (1, 1, rows, width)) for s, a in zip(symbols, arrays, strict=True)}
-    signals = {f"signal{i}": Timeline(given[leaf]) for i, leaf in enumerate(inputs_of([root]))}
-    out = np.empty((1, 1, rows, width))
-    call = store_kernel(root, width)(out=Timeline(out), size=1, **signals)
-    Program([], [call], rows).run(1, 0, rows)
-    return out.ravel()[: len(arrays[0])]
+# These are composed of others, and lose digits where terms cancel.
+TOLERANCES |= dict.fromkeys(["erf", "erfc", "logaddexp", "logit"], 1e-13)
 
 
 def arguments(count):
@@ -37,7 +26,7 @@ def arguments(count):
     return np.hstack([scales * rng.choice([-1, 1], scales.shape), ordinary, special_values])
 
 
-@pytest.mark.parametrize("name", [*SUPPORTED, *COMPARISONS, *LOGIC])
+@pytest.mark.parametrize("name", [*UFUNCS, "where", "clip", *COMPARISONS, *LOGIC])
 def test_function(name):
     function = getattr(np, name, None) or getattr(special, name)
     args = arguments(getattr(function, "nin", 3))
