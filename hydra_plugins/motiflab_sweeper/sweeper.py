@@ -25,9 +25,9 @@ class MotiflabSweeper(Sweeper):
 
         sweep = plan([*(f"{key}={text}" for key, text in self.params.items()), *arguments])
 
-        from motiflab.execution.run import execute
+        from motiflab.cli.running import run_command
 
-        return execute(sweep, launcher=self.config)
+        return run_command(sweep, launcher=self.config)
 
 
 @dataclass

@@ -24,7 +24,7 @@ def main(argv: list[str]) -> int:
     threads, for_hydra = _split(arguments.overrides)
 
     from motiflab import registry
-    from motiflab.execution.run import execute
+    from motiflab.cli.running import run_command
     from motiflab.execution.terminal import Terminal
     from motiflab.results.folder import RESULTS, Folder
     from motiflab.results.reading import open_file
@@ -51,7 +51,9 @@ def main(argv: list[str]) -> int:
     output = replace(sweep.output, dir=str(place))
     with chdir(home):
         registry.refresh()
-        return execute(replace(sweep, output=output, threads=threads or sweep.threads), launcher)
+        return run_command(
+            replace(sweep, output=output, threads=threads or sweep.threads), launcher
+        )
 
 
 def _split(overrides: list[str]) -> tuple[int | None, list[str]]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from threading import Event, Lock
 from typing import Any
@@ -13,12 +14,13 @@ from motiflab.api.events import Events
 from motiflab.engine.compiler.native import announcing
 from motiflab.engine.measuring import event_list
 from motiflab.engine.measuring.observation import Observation
-from motiflab.engine.measuring.tally import Tally
+from motiflab.engine.measuring.tally import Tally, pool_trials
 from motiflab.engine.outcome import Outcome, Recorder, TracePiece
 from motiflab.engine.stepping import lanes
 from motiflab.engine.stepping.integrator import Hooks, Integrator, Wave
 from motiflab.engine.stepping.setup import Setup
 from motiflab.engine.tracing.system import System
+from motiflab.errors import UserError
 from motiflab.sweep.batch import Batch
 
 # With this many batches for each thread, none needs to be cut to keep the threads busy.
@@ -29,25 +31,27 @@ class _Stopped(Exception):
     """Another thread failed, or the user interrupted."""
 
 
-class _Job:
-    """What the threads share of one batch."""
+class _Wiring:
+    """What the threads share of one wiring of a batch."""
 
-    def __init__(self, batch: Batch, threads: int) -> None:
-        self.observation = Observation(System(batch))
-        self.setup = Setup(self.observation, threads)
-        self.tally = Tally(self.observation)
+    def __init__(self, observation: Observation, tally: Tally, threads: int) -> None:
+        self.observation, self.tally = observation, tally
+        self.setup = Setup(observation, threads)
+        tally.add_wiring(observation)
 
     def run(self, integrator: Integrator, tiles: list[lanes.Tile], hooks: Hooks) -> None:
         """Small readings wait for the end, since each call of a metric costs Python's time."""
-        blocks = self.observation.blocks
-        at_once = any(block.op == "trace" for block in blocks)
+        needs = self.observation.readings
+        at_once = any(need.op == "trace" for need in needs)
         waiting: list[list[Any]] = []
         for tile in tiles:
             for wave, health in integrator.waves(tile, hooks):
-                diverged = health.diverged
-                lost, good = (wave.points >= 0) & diverged, (wave.points >= 0) & ~diverged
-                self.tally.diverged[wave.points[lost], wave.trials[lost]] = True
-                readings = [*wave, *map(integrator.read, blocks)]
+                real = wave.points >= 0
+                self.tally.add_health(
+                    *(x[real] for x in (*wave, health.diverged, health.stable_dt))
+                )
+                good = real & ~health.diverged
+                readings = [*wave, *map(integrator.read, needs)]
                 if good.all():
                     waiting.append(readings)
                 elif good.any():
@@ -60,9 +64,8 @@ class _Job:
         if waiting:
             points, trials, *readings = (_joined(list(x)) for x in zip(*waiting, strict=True))
             waiting.clear()
-            self.tally.add(
-                points, trials, dict(zip(self.observation.blocks, readings, strict=True))
-            )
+            by_need = dict(zip(self.observation.readings, readings, strict=True))
+            self.tally.add(self.observation, points, trials, by_need)
 
 
 def _joined(parts: list[Any]) -> Any:
@@ -81,18 +84,44 @@ def simulate(
     on_compile: Callable[[], None] | None = None,
 ) -> list[Outcome]:
     """Each batch's outcome. `progress` is told, from any thread, how many more runs are done."""
+    tallies = run_trials(
+        batches, threads=threads, recorder=recorder, progress=progress, on_compile=on_compile
+    )
+
+    def outcome(tally: Tally) -> Outcome:
+        return pool_trials(tally.observation, tally.findings(), keep_trials)
+
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(outcome, tallies))
+
+
+def run_trials(
+    batches: Sequence[Batch],
+    *,
+    threads: int,
+    forgiving: bool = False,
+    recorder: Recorder | None = None,
+    progress: Callable[[float], None] | None = None,
+    on_compile: Callable[[], None] | None = None,
+) -> list[Tally]:
+    """As `simulate`, short of pooling. If `forgiving`, a metric fails only its own points."""
     share = 1 if len(batches) >= _BATCHES_PER_THREAD * threads else threads
     tallies: list[Tally] = []
     stopped, dealing = Event(), Lock()
 
-    def deal() -> Iterator[tuple[int, _Job, list[lanes.Tile]]]:
+    def deal() -> Iterator[tuple[int, _Wiring, list[lanes.Tile]]]:
         # The workers set batches up as they go: a thread that ran Python alone would starve them.
         for index, batch in enumerate(batches):
-            job = _Job(batch, share)
-            tallies.append(job.tally)
-            yield from ((index, job, tiles) for tiles in job.setup.tasks)
+            tallies.append(tally := Tally(Observation(System(batch)), forgiving))
+            for wired in _wirings(batch):
+                if wired is batch:
+                    wiring = _Wiring(tally.observation, tally, share)
+                else:
+                    cut = share if len(batch.trials) < _BATCHES_PER_THREAD * threads else 1
+                    wiring = _Wiring(Observation(System(wired)), tally, cut)
+                yield from ((index, wiring, tiles) for tiles in wiring.setup.tasks)
 
-    def take() -> tuple[int, _Job, list[lanes.Tile]] | None:
+    def take() -> tuple[int, _Wiring, list[lanes.Tile]] | None:
         with dealing:
             return next(tasks, None)
 
@@ -103,30 +132,43 @@ def simulate(
     def work() -> None:
         mine: Integrator | None = None
         with announcing(on_compile), np.errstate(all="ignore"), ExitStack() as buffers:
-            for index, job, tiles in iter(take, None):
+            for index, wiring, tiles in iter(take, None):
                 keep_going()
-                if mine is None or mine.observation is not job.observation:
+                if mine is None or mine.observation is not wiring.observation:
                     buffers.close()
                     del mine  # before its successor is allocated
-                    mine = job.setup.integrator()
+                    mine = wiring.setup.integrator()
                     buffers.callback(mine.close)
                 sampled = None
-                if recorder and job.observation.recorded:
+                if recorder and wiring.observation.recorded:
                     sampled = partial(_record, recorder, index)
-                job.run(mine, tiles, Hooks(keep_going, progress or (lambda _: None), sampled))
-
-    def finish(tally: Tally) -> Outcome:
-        with np.errstate(all="ignore"):
-            return tally.outcome(keep_trials)
+                wiring.run(mine, tiles, Hooks(keep_going, progress or (lambda _: None), sampled))
 
     tasks = deal()
     with ThreadPoolExecutor(threads) as pool:
         try:
             for worker in as_completed([pool.submit(work) for _ in range(threads)]):
                 worker.result()
-            return list(pool.map(finish, tallies))
+            return tallies
         finally:
             stopped.set()
+
+
+def _wirings(batch: Batch) -> Iterator[Batch]:
+    """`Batch.by_wiring`, a trial at a time, so that few graphs are in memory at once."""
+    for trial in batch.trials:
+        alone = replace(batch, only_trials=range(trial, trial + 1))
+        (wired,) = alone.by_wiring()
+        if wired is alone:
+            yield batch
+            return
+        ours, first = wired.network, batch.network
+        if ours.size != first.size or not np.array_equal(ours.labels, first.labels):
+            raise UserError(
+                f"motif.seed=trial: the graph of trial {trial} has other nodes than that of trial "
+                "0, so their values cannot be averaged. Sweep motif.seed instead."
+            )
+        yield wired
 
 
 def _record(

@@ -2,7 +2,7 @@
 
 import tempfile
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,7 +18,8 @@ from motiflab.execution.survey import Survey, survey
 from motiflab.execution.terminal import Terminal
 from motiflab.execution.work import Worker
 from motiflab.results.folder import Folder, claim
-from motiflab.results.reading import load, open_file, resume_command
+from motiflab.results.health import step_warnings
+from motiflab.results.reading import folder_command, load, open_file, resume_command
 from motiflab.results.writing import WriteError, writing
 from motiflab.sweep.plan import Sweep
 
@@ -31,7 +32,11 @@ INTERRUPTED = 130
 _FAMILIES_CHECKED_IN_SILENCE = 500
 
 
-def execute(sweep: Sweep, launcher: "DictConfig | None" = None) -> int:
+Draw = Callable[[xr.Dataset, Path], Iterable[Path]]
+"""Saves a result's pictures in a folder, and names them."""
+
+
+def execute(sweep: Sweep, launcher: "DictConfig | None" = None, draw: Draw | None = None) -> int:
     """Carry out a command and return its exit status.
 
     `launcher` is the composed config with its `hydra` node, whose launcher gets the work.
@@ -59,7 +64,7 @@ def execute(sweep: Sweep, launcher: "DictConfig | None" = None) -> int:
                 _complete(sweep, found, store, terminal, launch)
             # A command that was stopped while it drew has left its work folder.
             drawn = reused and not folder.started and any(folder.path.glob("*.png"))
-            _present(folder, terminal, plot=sweep.output.plot and not drawn)
+            _present(folder, terminal, draw if sweep.output.plot and not drawn else None)
             folder.discard_work()
         except Unfinished as error:
             terminal.warn(str(error))
@@ -94,7 +99,7 @@ def compute(
     else:
         _compute_in(Path(sweep.output.dir).expanduser(), sweep, found, terminal)
         dataset = load(sweep.output.dir)
-    if message := _divergence(dataset):
+    for message in step_warnings(dataset):
         warnings.warn(message, stacklevel=3)
     return dataset
 
@@ -193,30 +198,18 @@ def _threads(sweep: Sweep) -> int:
     return sweep.threads or usable_cores()
 
 
-def _present(folder: Folder, terminal: Terminal, plot: bool) -> None:
-    from motiflab.results.optima import optimum_lines, optimum_title
+def _present(folder: Folder, terminal: Terminal, draw: Draw | None) -> None:
+    from motiflab.results.summary import optimum_lines, optimum_title
 
     with open_file(folder.results) as dataset:
-        if message := _divergence(dataset):
+        for message in step_warnings(dataset):
             terminal.warn(f"Warning: {message}")
         terminal.rows(optimum_title(dataset), optimum_lines(dataset))
         terminal.row("results", str(folder.results))
-        if plot:
-            from motiflab.plot.overview import save_overview
-
+        if draw:
             try:
                 with writing(folder.path):
-                    terminal.rows("plots", map(str, save_overview(dataset, folder.path)))
+                    terminal.rows("plots", map(str, draw(dataset, folder.path)))
             except UserError as error:
                 raise UserError(f"The results are stored, but not all plots: {error}") from error
-
-
-def _divergence(dataset: xr.Dataset) -> str:
-    diverged = dataset["diverged"].values
-    if not diverged.any():
-        return ""
-    points = counted(int((diverged > 0).sum()), "point")
-    return (
-        f"{counted(int(diverged.sum()), 'trial')} at {points} diverged, and no metric counts them "
-        "(see the variable 'diverged'). Try a smaller sim.dt."
-    )
+    terminal.row("check", folder_command("check", folder))

@@ -55,6 +55,7 @@ def survey(sweep: Sweep, progress: Callable[[int], None] = lambda _: None) -> Su
     variables: dict[str, str] = {}
     equations: dict[str, set[str]] = {}
     rounded: list[str] = []
+    notes: dict[str, None] = {}
     edges = 0
     for family in sweep.families:
         batch, description = first_point(family)
@@ -78,6 +79,7 @@ def survey(sweep: Sweep, progress: Callable[[int], None] = lambda _: None) -> Su
         progress(len(costs))
         skipped = description.skipped | skipped
         rounded = rounded or _rounded_delay_notes(batch)
+        notes |= dict.fromkeys(description.notes)
         wanted |= dict.fromkeys(batch.record.variables)
         variables |= description.variables
         for kind, fingerprint in description.fingerprints.items():
@@ -89,7 +91,7 @@ def survey(sweep: Sweep, progress: Callable[[int], None] = lambda _: None) -> Su
             raise UserError(
                 f"record.variables: there is no variable '{name}'. {suggest(name, variables)}"
             )
-    notes = [*_skipped_notes(sweep, skipped, members.options), *_unmeasured_notes(sweep), *rounded]
+    first_notes = [*_skipped_notes(sweep, skipped, members.options), *_unmeasured_notes(sweep)]
     identity = {
         key: as_text(value)
         for key, value in (sweep.identity() | {"output.trials": sweep.output.trials}).items()
@@ -107,7 +109,7 @@ def survey(sweep: Sweep, progress: Callable[[int], None] = lambda _: None) -> Su
         identity=identity | {name + CODE: value for name, value in code.items()},
         formulas=list(dict.fromkeys(member.noise_formula for member in members.options)),
         networks=graphs.options,
-        notes=notes,
+        notes=[*first_notes, *rounded, *list(notes)[:8]],
     )
 
 
@@ -121,6 +123,7 @@ def member_of(batch: Batch, description: Description) -> Member:
     sim, record = batch.sim, batch.record
     return Member(
         metrics={n: i for n, i in description.metrics.items() if n not in description.skipped},
+        pooled=tuple(name for name, metric in batch.metrics.items() if metric.pooled),
         recorded={
             n: description.variables[n] for n in record.variables if n in description.variables
         },

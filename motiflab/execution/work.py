@@ -217,12 +217,14 @@ class _Traces:
 
 def _piece(share: _Share, outcome: Outcome, traces: dict[str, OnDisk]) -> Piece:
     nodes = {"node": np.array(share.batch.network.labels)}
-    blocks = {"diverged": Block(outcome.diverged, {})}
+    blocks = {n: Block(getattr(outcome, n), {}) for n in ("diverged", "unstable", "stable_dt")}
     for name, info in share.member.metrics.items():
         coords = nodes | ({info.axis.name: tidy(info.axis.values)} if info.axis else {})
         for suffix, values in zip(("", "_se", "_n", "_trials"), outcome.metrics[name], strict=True):
             if values is not None:
                 blocks[name + suffix] = Block(values, coords)
+        if name in outcome.left_out:
+            blocks[f"{name}_jackknife"] = Block(outcome.left_out[name], coords)
     if outcome.event_times is not None:
         blocks[EVENT_TIME] = Block(tidy(outcome.event_times), nodes)
     if traces:

@@ -90,12 +90,9 @@ class _Grid:
         self.dims[EVENT_TIME] = (*self.swept, "trial", "node", "event")
         self.traces = listed(empty, "recorded")
         self.has_events = bool(empty.attrs["events"])
-        self.gathered = ["diverged"] + [
-            name
-            for metric in listed(empty, "metrics")
-            for name in (metric, f"{metric}_se", f"{metric}_n", f"{metric}_trials")
-            if name in empty
-        ]
+        ends = ("", "_se", "_n", "_trials", "_jackknife")
+        estimates = [metric + end for metric in listed(empty, "metrics") for end in ends]
+        self.gathered = [n for n in ("diverged", "unstable", "stable_dt", *estimates) if n in empty]
         self._latest: dict[str, tuple[np.ndarray, np.ndarray]] = {}
 
     def events(self) -> tuple[tuple[Any, ...], type, dict[str, str]]:

@@ -42,6 +42,8 @@ class Member:
     """What some of a sweep's points yield."""
 
     metrics: dict[str, "MetricInfo"]
+    pooled: tuple[str, ...]
+    """Those of the metrics that are not a mean over the trials."""
     recorded: dict[str, str]
     """Variables, with their units."""
     events: bool
@@ -54,7 +56,7 @@ class Member:
 class Declared(NamedTuple):
     dims: tuple[str, ...]
     dtype: type
-    attrs: dict[str, str]
+    attrs: dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +107,9 @@ def lay_out(sweep: "Sweep", members: Spread[Member], graphs: Spread["Network"]) 
     nodes = node_labels(graphs.options)
     parts.coordinate("node", nodes, {"long_name": "node"})
     parts.declare("diverged", swept, np.int32, "trials that left the finite numbers", "")
+    parts.declare("unstable", swept, np.int32, "trials whose step was unstable", "")
+    time_unit = _either(member.time_unit for member in members.options)
+    parts.declare("stable_dt", swept, float, "a step that would be stable", time_unit)
     for name, variable in wiring_variables(graphs, nodes).items():
         parts.add(name, variable)
 
@@ -192,7 +197,7 @@ class _Parts:
         self.add(name, xr.Variable(name, values, attrs, encoding={"_FillValue": None}))
 
     def declare(
-        self, name: str, dims: tuple[str, ...], dtype: type, long_name: str, units: str, **more: str
+        self, name: str, dims: tuple[str, ...], dtype: type, long_name: str, units: str, **more: Any
     ) -> None:
         self.reserve(name)
         self.declared[name] = Declared(dims, dtype, {"long_name": long_name, "units": units} | more)
@@ -217,11 +222,16 @@ def _declare_metrics(
             inner += (first.axis.name,)
             axes.setdefault(first.axis.name, []).extend(info.axis for info in found)
         dims, title = swept + inner, first.long_name or name
-        parts.declare(name, dims, float, title, units, best=first.best or "none", over=first.over)
+        pooled = any(name in member.pooled for member in members)
+        more = {"best": first.best or "none", "over": first.over, "pooled": int(pooled)}
+        parts.declare(name, dims, float, title, units, **more)
         parts.declare(f"{name}_se", dims, float, f"standard error of {title}", units)
         parts.declare(f"{name}_n", dims, np.int32, f"trials in which {title} is defined", "")
         if keep_trials:
             parts.declare(f"{name}_trials", (*swept, "trial", *inner), float, title, units)
+        if keep_trials and pooled:
+            without = f"{title} without the trial"
+            parts.declare(f"{name}_jackknife", (*swept, "trial", *inner), float, without, units)
     for name, found_axes in axes.items():
         values = [tidy(axis.values) for axis in found_axes]
         if any(len(np.unique(each)) != len(each) or not len(each) for each in values):

@@ -40,7 +40,11 @@ def load(path: str | os.PathLike[str]) -> xr.Dataset:
 
 
 def resume_command(folder: Folder) -> str:
-    return f"motiflab resume {shlex.quote(str(folder.path))}"
+    return folder_command("resume", folder)
+
+
+def folder_command(command: str, folder: Folder) -> str:
+    return f"motiflab {command} {shlex.quote(str(folder.path))}"
 
 
 def open_file(path: Path) -> xr.Dataset:

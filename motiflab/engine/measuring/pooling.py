@@ -9,6 +9,8 @@ import numpy as np
 
 from motiflab.engine.outcome import Estimate
 
+Combine = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
 
 def _sum(values: np.ndarray) -> np.ndarray:
     """Over axis 1, the trials."""
@@ -38,32 +40,18 @@ def average(values: np.ndarray, keep_trials: bool) -> Estimate:
     return Estimate(mean, error, n, np.where(defined, values, np.nan) if keep_trials else None)
 
 
-def pool(
-    statistics: np.ndarray,
-    per_node: bool,
-    combine: Callable[[np.ndarray, np.ndarray], np.ndarray],
-    keep_trials: bool,
-) -> Estimate:
+def pool(statistics: np.ndarray, per_node: bool, combine: Combine, keep_trials: bool) -> Estimate:
     """`statistics` is over (point, trial[, node], …). The error is the jackknife's."""
-    own_axes = tuple(range(2 + per_node, statistics.ndim))
-    usable = np.isfinite(statistics).all(axis=own_axes, keepdims=True)
-    statistics = np.where(usable, statistics, 0)
-    total, count = _sum(statistics), usable.sum(axis=1)
-
-    def for_each_trial(totals: np.ndarray, counts: np.ndarray) -> np.ndarray:
-        counts = np.broadcast_to(counts, usable.shape)
-        rows = combine(totals.reshape(-1, *total.shape[1:]), counts.reshape(-1, *count.shape[1:]))
-        return rows.reshape(*usable.shape[:2], *rows.shape[1:])
-
-    value = combine(total, count)
+    statistics, usable = _usable(statistics, per_node)
+    value = combine(_sum(statistics), usable.sum(axis=1))
     kept = usable.reshape(usable.shape[: 2 + per_node] + (1,) * (value.ndim - 1 - per_node))
     kept = np.broadcast_to(kept, (*usable.shape[:2], *value.shape[1:]))
     n = np.where(np.isfinite(value), kept.sum(axis=1), 0)
-    without_each = for_each_trial(total[:, None] - statistics, count[:, None] - 1)
-    error = np.sqrt(_mean_and_scatter(without_each, kept)[1] * (n - 1) / n)
+    scatter = _mean_and_scatter(_without_each(statistics, usable, combine), kept)[1]
+    error = np.sqrt(scatter * (n - 1) / n)
     trials = None
     if keep_trials:
-        trials = for_each_trial(statistics, np.ones(1, int))
+        trials = _for_each_trial(statistics, np.ones(usable.shape, int), combine)
         trials = np.where(kept & np.isfinite(trials), trials, np.nan)
     return Estimate(
         np.where(n > 0, value, np.nan),
@@ -71,3 +59,29 @@ def pool(
         n,
         trials,
     )
+
+
+def left_out(statistics: np.ndarray, per_node: bool, combine: Combine) -> np.ndarray:
+    """The estimate without each trial; NaN for one that does not count."""
+    statistics, usable = _usable(statistics, per_node)
+    values = _without_each(statistics, usable, combine)
+    kept = usable & (usable.sum(axis=1, keepdims=True) > 1)
+    kept = kept.reshape(kept.shape[: 2 + per_node] + (1,) * (values.ndim - 2 - per_node))
+    return np.where(kept & np.isfinite(values), values, np.nan)
+
+
+def _usable(statistics: np.ndarray, per_node: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The statistics with zeros for the trials that do not count, and which trials do."""
+    own_axes = tuple(range(2 + per_node, statistics.ndim))
+    usable = np.isfinite(statistics).all(axis=own_axes, keepdims=True)
+    return np.where(usable, statistics, 0), usable
+
+
+def _without_each(statistics: np.ndarray, usable: np.ndarray, combine: Combine) -> np.ndarray:
+    others = usable.sum(axis=1, keepdims=True) - usable
+    return _for_each_trial(_sum(statistics)[:, None] - statistics, others, combine)
+
+
+def _for_each_trial(totals: np.ndarray, counts: np.ndarray, combine: Combine) -> np.ndarray:
+    rows = combine(totals.reshape(-1, *totals.shape[2:]), counts.reshape(-1, *counts.shape[2:]))
+    return rows.reshape(*totals.shape[:2], *rows.shape[1:])
