@@ -166,11 +166,15 @@ def experiment_folders() -> dict[str, Path]:
 
 
 @_locked
-def source_digests(plugins: Iterable[type[Plugin]]) -> dict[str, str]:
+def source_digests(plugins: Iterable[type[Plugin]], built_ins: bool = True) -> dict[str, str]:
     """A hash of each plugin's code, helpers included, under keys such as "model 'name'"."""
     from motiflab.registry.digests import code_digest
 
-    return {plugin.culprit(): code_digest(plugin) for plugin in plugins}
+    return {
+        plugin.culprit(): code_digest(plugin)
+        for plugin in plugins
+        if built_ins or origin(plugin.kind, plugin.plugin_name) != "built in"
+    }
 
 
 def _entry(name: str, plugin: type[Plugin], caller: FrameType) -> Entry:

@@ -32,7 +32,10 @@ class _Contents:
         self._objects: dict[int, object] = {}
 
     def add(self, thing: Any) -> None:
-        if isinstance(thing, str | bytes | int | float | complex | range | Field | None):
+        if isinstance(thing, Field):
+            # As version 0.1.0 wrote it, whose digests are stored in results.
+            self.parts.append(repr(thing).replace(", fixed=False)", ")"))
+        elif isinstance(thing, str | bytes | int | float | complex | range | None):
             self.parts.append(repr(thing))
         elif isinstance(thing, tuple):
             self._add_all(thing)

@@ -130,6 +130,15 @@ def test_the_digest_ignores_comments_other_plugins_and_the_folder(project, tmp_p
     assert digest() == before
 
 
+def test_a_users_plugin_has_the_digest_that_the_first_release_stored(project):
+    project("plugins/cell.py", model())
+    registry.refresh()
+    used = [registry.lookup("model", name) for name in ("cell", "lif")]
+    assert registry.source_digests(used, built_ins=False) == {
+        "model 'cell'": "6f18096f60d051fd54ecf2d902f8c7a2da0f17e1f2d0ee9ef41a54493a3ec2c3"
+    }
+
+
 def test_a_plugin_may_extend_one_in_another_file(project):
     base = project("plugins/z_base.py", model())
     project(
