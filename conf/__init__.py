@@ -1,1 +1,5 @@
-"""Hydra groups and saved experiments."""
+"""The packaged configuration. Hydra imports it for `initialize_config_module("motiflab.conf")`."""
+
+from motiflab.config.plugging import plug_into_hydra
+
+plug_into_hydra()

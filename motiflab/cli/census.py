@@ -83,8 +83,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _reading_options(words: list[str]) -> dict[str, Any]:
-    from motiflab.config.grammar import parse
     from motiflab.config.grids import Grid
+    from motiflab.config.overrides import parse
     from motiflab.config.schema import typed
 
     fields = {f"motif.{name}": field for name, field in Options.fields.items()}

@@ -36,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            status = _dispatch(list(sys.argv[1:] if argv is None else argv))
+            status = _dispatch(_unquoted(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
     except UserError as error:
         print(f"motiflab: {error}", file=sys.stderr)
@@ -53,6 +53,17 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     print(f"Warning: {message}", file=sys.stderr)
+
+
+def _unquoted(argv: Sequence[str]) -> list[str]:
+    """cmd.exe passes single quotes on, and cuts what they enclose at its spaces."""
+    words, rest = [], list(argv)
+    while rest:
+        ends = (i for i, word in enumerate(rest) if word[i == 0 :].endswith("'"))
+        end = next(ends, None) if rest[0].startswith("'") else None
+        words.append(rest[0] if end is None else " ".join(rest[: end + 1])[1:-1])
+        del rest[: (end or 0) + 1]
+    return words
 
 
 def _dispatch(argv: list[str]) -> int:

@@ -22,6 +22,8 @@ class Arguments:
     overrides: list[Override]
     config_dirs: list[str]
     config_name: str | None
+    multirun: bool
+    shell_completion: bool
     help: bool
     hydra_help: bool
     version: bool
@@ -33,7 +35,9 @@ class Arguments:
     @property
     def only_shows(self) -> bool:
         """Whether a flag asks for something to be printed in place of a run."""
-        return any((self.help, self.hydra_help, self.version, self.cfg, self.info))
+        return any(
+            (self.help, self.hydra_help, self.version, self.cfg, self.info, self.shell_completion)
+        )
 
 
 class _Parser(argparse.ArgumentParser):
@@ -42,14 +46,16 @@ class _Parser(argparse.ArgumentParser):
 
 
 def read_arguments(argv: Sequence[str]) -> Arguments:
-    """Flags may stand anywhere. `-m` is accepted and changes nothing: any command may sweep."""
+    """Flags may stand anywhere. Any command may sweep, with or without `-m`."""
     for argument in argv:
         # Python keeps such bytes as surrogates, which the results file could not record.
         if re.search("[\ud800-\udfff]", argument):
             raise UserError(f"{argument!a} is not UTF-8. Retype it, or rename the file.")
     parser = _Parser(add_help=False, allow_abbrev=False)
     actions = [
-        parser.add_argument("--multirun", "-m", "--run", "-r", action="store_true"),
+        parser.add_argument("--multirun", "-m", action="store_true"),
+        parser.add_argument("--run", "-r", action="store_false", dest="multirun", default=False),
+        parser.add_argument("--shell-completion", "-sc", action="store_true"),
         parser.add_argument("--help", "-h", action="store_true"),
         parser.add_argument("--hydra-help", action="store_true"),
         parser.add_argument("--version", action="store_true"),
@@ -68,7 +74,6 @@ def read_arguments(argv: Sequence[str]) -> Arguments:
     flags, rest = parser.parse_known_args(list(argv))
     known = [flag for action in actions for flag in action.option_strings if flag[1] == "-"]
     overrides = [_override(argument, known) for argument in rest if argument != "--"]
-    del flags.multirun
     if (flags.package or flags.resolve) and not (flags.cfg or flags.help):
         raise UserError("--package and --resolve belong with --cfg. Add --cfg job.")
     return Arguments(overrides, **vars(flags))

@@ -1,5 +1,6 @@
 """Each combination of swept groups, with the plugins and the defaults that it brings."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -7,6 +8,7 @@ from itertools import product
 from typing import Any
 
 from motiflab import registry
+from motiflab.api.hooks import is_map
 from motiflab.api.plugin import Configurable
 from motiflab.config.dimensions import from_values
 from motiflab.config.grammar import Word, called_function, natural, spell
@@ -26,9 +28,18 @@ from motiflab.config.settings import (
 from motiflab.errors import UserError, suggest
 from motiflab.sweep.plan import Dimension
 
+_NAMEABLE = [group for group in CHOOSERS if group != "motif"]
+_TAKEN = (
+    *(*CHOOSERS, *SECTIONS, "experiment", "output", "dry_run", "vars", "points", "sweep"),
+    *("hydra", "defaults", "bifurcation"),
+    *("node", "pair", "edge", "trial", "time", "point", "diverged", "unstable", "stable_dt"),
+)
+
 
 @dataclass(frozen=True)
 class Choice:
+    """One combination of plugins, with the settings that hold for it."""
+
     at: dict[str, int]
     """Its position along each swept group."""
     options: dict[str, Any]
@@ -36,7 +47,7 @@ class Choice:
     plugins: dict[str, str]
     owners: Owners
     defaults: Settings
-    """From the fallbacks, the model and the options' files: all but the fields' own."""
+    """From the model and the options' files: all but the fields' own."""
     given: Settings
     """What the user set, whether or not it applies here."""
     metrics_named: bool
@@ -50,7 +61,11 @@ class Choice:
 
 
 def group_dimension(key: str, grid: Grid) -> Dimension:
-    read = _metric_names if key == "metrics" else lambda value: _option_name(key, value)
+    def read(value: Any) -> Any:
+        if key == "metrics":
+            return _metric_names(value)
+        return None if named_part(key) and natural(value) is None else _option_name(key, value)
+
     return from_values(key, [read(value) for value in as_list(grid.build())])
 
 
@@ -64,9 +79,10 @@ def names_as_lists(settings: Settings) -> None:
 
 
 class Chooser:
+    """Reads each option once, however many combinations it stands in."""
+
     def __init__(self, request: Request, extra: Owners) -> None:
-        self._extra = extra
-        self._fallbacks = request.fallbacks()
+        self._request, self._extra = request, extra
         self._preset = cache(request.preset)
         self._model_defaults: Callable[[Any], Settings] = cache(_model_defaults)
 
@@ -77,45 +93,89 @@ class Chooser:
         for indices in product(*(range(len(dimension)) for dimension in swept)):
             places = list(zip(swept, indices, strict=True))
             here = given | {d.key: Setting(d.value(i), given[d.key].origin) for d, i in places}
-            yield self._choose(here, at | {d.key: i for d, i in places})
+            yield self.choose(here, at | {d.key: i for d, i in places})
 
-    def _choose(self, given: Settings, at: dict[str, int]) -> Choice:
+    def choose(self, given: Settings, at: dict[str, int]) -> Choice:
         options: dict[str, Any] = {}
         plugins: dict[str, str] = {}
         owners: dict[str, type[Configurable]] = {}
+        named: dict[str, str] = {}
         of_model: Settings = {}
         of_files: Settings = {}
+
+        def take(group: str, option: str, prefix: str) -> str:
+            plugin, preset = self._preset(group, option)
+            of_files.update({f"{prefix}.{key}": setting for key, setting in preset.items()})
+            owners[prefix] = registry.lookup(plugin_kind(group), plugin)
+            return plugin
+
         for group in CHOOSERS:
-            setting = given.get(group) or of_model.get(group) or self._fallbacks[group]
+            setting = given.get(group) or of_model.get(group) or self._request.fallbacks[group]
             with found_in(setting.origin):
                 if group == "metrics":
                     options[group] = _metric_names(setting.value)
                     for name in options[group]:
-                        of_files |= self._preset(group, name)[1]
-                        owners[f"metrics.{name}"] = registry.lookup("metric", name)
-                    continue
-                options[group] = _option_name(group, setting.value)
-                plugins[group], preset = self._preset(group, options[group])
-            of_files |= preset
-            owners[group] = plugin = registry.lookup(group, plugins[group])
+                        take(group, name, f"metrics.{name}")
+                else:
+                    options[group] = _option_name(group, setting.value)
+                    plugins[group] = take(group, options[group], group)
             if group == "model":
-                of_model = self._model_defaults(plugin)
-        named = {}
+                of_model = self._model_defaults(owners[group])
         for key, setting in given.items():
-            if (part := named_part(key)) and natural(setting.value) is not None:
+            if "@" in key.partition(".")[0]:
                 with found_in(setting.origin):
-                    named[part[1]] = kind = plugin_kind(part[0])
-                    options[key] = plugins[part[1]] = _option_name(key, setting.value)
-                    owners[part[1]] = registry.lookup(kind, options[key])
+                    group, name = self._checked_part(key, [*named, *options["metrics"]])
+                    if natural(setting.value) is not None:
+                        options[key] = _option_name(key, setting.value)
+                        plugins[name] = take(group, options[key], name)
+                        named[name] = plugin_kind(group)
+        for note in [*registry.notes(owners.values()), *_dropped_defaults(owners["model"])]:
+            self._request.note(note)
         owners |= {**SECTIONS, **self._extra}
         for key, setting in of_files.items():
             if not locate(key, owners):
                 raise _no_such_key(key, setting, owners)
-        general = {k: v for k, v in (self._fallbacks | of_model).items() if locate(k, owners)}
+        brought = {k: v for k, v in of_model.items() if _applies(k, owners, plugins, of_model)}
         rest = {key: setting for key, setting in given.items() if not is_chooser(key)}
         return Choice(
-            at, options, plugins, owners, general | of_files, rest, "metrics" in given, named
+            at, options, plugins, owners, brought | of_files, rest, "metrics" in given, named
         )
+
+    def _checked_part(self, key: str, parts: list[str]) -> tuple[str, str]:
+        group, _, name = key.partition("@")
+        if group not in _NAMEABLE:
+            raise UserError(f"{key}: no {group} can be added by name. {suggest(group, _NAMEABLE)}")
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,63}", name):
+            raise UserError(
+                f"{key}: '{name}' cannot name a part. Use up to 64 letters a-z, digits and "
+                "underscores, starting with a letter."
+            )
+        if name in parts or name in (*_TAKEN, *self._extra):
+            holder = "another part or metric" if name in parts else "motiflab's own keys or results"
+            raise UserError(f"{key}: the name '{name}' is taken by {holder}. Choose another.")
+        return group, name
+
+
+def _applies(key: str, owners: Owners, plugins: dict[str, str], of_model: Settings) -> bool:
+    """A plugin may keep its own default, as a recording keeps its scale, unless it was meant."""
+    if not (place := locate(key, owners)):
+        return False
+    group = key.partition(".")[0]
+    is_meant = group in of_model and of_model[group].value == plugins.get(group)
+    return is_meant or place[1] not in getattr(place[0], "own_defaults", ())
+
+
+def _dropped_defaults(model: type[Any]) -> list[str]:
+    setters = [cls for cls in model.__mro__ if isinstance(vars(cls).get("defaults"), Mapping)]
+    if len(setters) < 2 or not (
+        lost := [k for k in setters[1].defaults if k not in model.defaults]
+    ):
+        return []
+    parent = setters[1].__name__
+    return [
+        f"The defaults of {model.culprit()} replace those of its parent {parent}, and drop "
+        f"{', '.join(lost)}. To keep them, write `defaults = {parent}.defaults | {{...}}`."
+    ]
 
 
 def _model_defaults(model: type[Any]) -> Settings:
@@ -123,7 +183,8 @@ def _model_defaults(model: type[Any]) -> Settings:
     origin = f"the defaults of {model.culprit()}"
     if not isinstance(model.defaults, Mapping):
         raise UserError(f"Write {origin} as a dict, such as {{'sim.dt': 0.1}}.")
-    defaults = {str(key): Setting(value, origin) for key, value in model.defaults.items()}
+    values = {**({"sim.dt": 1.0} if is_map(model) else {}), **model.defaults}
+    defaults = {str(key): Setting(value, origin) for key, value in values.items()}
     for key, setting in defaults.items():
         prefix = ".".join(key.split(".")[: 2 if key.startswith("metrics.") else 1])
         possible: list[Owners] = [{prefix: rival} for rival in _rivals(prefix, model)]
@@ -152,7 +213,8 @@ def _no_such_key(key: str, setting: Setting, *owners: Owners) -> UserError:
 def _option_name(group: str, value: Any) -> str:
     if not isinstance(value, str) or (isinstance(value, Word) and "," in value):
         raise UserError(
-            f"{group}={spell(value)}: give the name of one {group}. To sweep it, write "
+            f"{group}={spell(value)}: give the name of one {plugin_kind(group.partition('@')[0])}. "
+            "To sweep it, write "
             f"{group}=a,b without brackets, or in a file put it under `sweep:`."
         )
     if isinstance(value, Word) and called_function(value):

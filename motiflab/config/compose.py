@@ -1,21 +1,30 @@
 """From a command line to a checked Sweep."""
 
+import threading
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from hydra import version
+from omegaconf import DictConfig
 
 from motiflab import registry
+from motiflab.api.general import all_fields
 from motiflab.config.choices import Choice, Chooser, group_dimension, names_as_lists
 from motiflab.config.grids import as_list
+from motiflab.config.launching import compose_hydra
 from motiflab.config.planning import build_sweep
 from motiflab.config.request import Request
+from motiflab.config.resolvers import Resolver
 from motiflab.config.schema import COMMAND_KEYS, Owners, is_hydra
 from motiflab.config.settings import EXPERIMENT, Setting, Settings, found_in, is_chooser
 from motiflab.config.sizes import check_points
 from motiflab.errors import UserError
 from motiflab.sweep.plan import Dimension, Sweep
 
-if TYPE_CHECKING:
-    from omegaconf import DictConfig
+COMPOSING = threading.RLock()
+"""Hydra's parser and singletons serve one thread at a time."""
 
 
 def plan(
@@ -25,50 +34,110 @@ def plan(
     extra: Owners | None = None,
     command: str | None = None,
     local_files: bool = True,
+    project: bool = True,
 ) -> Sweep:
     """Check everything that a command line says, and lay out its points.
 
     `sweep` adds swept keys from Python. `extra` adds sections of keys, by prefix. `command` is
-    recorded in the results. Without `local_files`, ./conf is not looked at.
+    recorded in the results. Without `local_files`, ./conf is not looked at; without `project`,
+    its config.yaml is not.
     """
-    request = Request(overrides, sweep, local_files)
-    registry.refresh()
-    experiment = request.experiment()
-    groups: dict[str, Dimension] = {}
-    names = [experiment.value if experiment else None]
-    if experiment and experiment.swept:
-        check_points({EXPERIMENT: experiment.value.count})
-        groups[EXPERIMENT] = group_dimension(EXPERIMENT, experiment.value)
-        names = as_list(groups[EXPERIMENT].values)
-    alternatives = _alternatives(request, names)
-    given = alternatives[0]
-    for key, setting in given.items():
-        if setting.swept and is_chooser(key):
-            with found_in(setting.origin):
-                groups[key] = group_dimension(key, setting.value)
+    with COMPOSING:
+        registry.refresh()
+        request = Request(overrides, sweep, local_files, project)
+        composed = Composition(request, extra or {})
+        return build_sweep(
+            request, composed.choices(), composed.given, composed.groups, composed.labels, command
+        )
 
-    chooser = Chooser(request, extra or {})
 
-    def choose(fixed: Mapping[str, Any]) -> list[Choice]:
+def launcher_config(overrides: Sequence[str]) -> DictConfig:
+    """Hydra's own node for a command line, with its launcher. Other keys are not checked."""
+    version.setbase("1.3")
+    return compose_hydra(Request(overrides))
+
+
+class Composition:
+    """A command's settings, and the plugins that they choose."""
+
+    def __init__(self, request: Request, extra: Owners) -> None:
+        self._request, self._chooser = request, Chooser(request, extra)
+        self._hydra = cache(lambda: compose_hydra(request).hydra)
+        self.groups: dict[str, Dimension] = {}
+        """The dimensions that choose plugins or experiments."""
+        experiment = request.experiment()
+        self.experiments = [experiment.value if experiment else None]
+        if experiment and experiment.swept:
+            check_points({EXPERIMENT: experiment.value.count})
+            self.groups[EXPERIMENT] = group_dimension(EXPERIMENT, experiment.value)
+            self.experiments = as_list(self.groups[EXPERIMENT].values)
+        self.labels = {EXPERIMENT: str(self.experiments[0])} if experiment else {}
+        self._alternatives = list(
+            map(self._before_choosing, _alternatives(request, self.experiments))
+        )
+        self.given = self._alternatives[0]
+        for key, setting in self.given.items():
+            if setting.swept and is_chooser(key):
+                with found_in(setting.origin):
+                    self.groups[key] = group_dimension(key, setting.value)
+
+    def choices(self, fixed: Mapping[str, Any] = {}) -> list[Choice]:
         """`fixed` sets groups as if they were typed last."""
         last = {key: Setting(value) for key, value in fixed.items()}
-        swept = {key: groups[key] for key in groups.keys() - fixed.keys()}
-        choices: list[Choice] = []
-        for index, settings in enumerate(alternatives):
-            at = {EXPERIMENT: index} if EXPERIMENT in groups else {}
-            choices += chooser.choices(settings | last, swept, at)
-        return choices
+        swept = {key: self.groups[key] for key in self.groups.keys() - fixed.keys()}
+        return [
+            self._resolved(self._specialised(choice, self.experiments[index]))
+            for index, settings in enumerate(self._alternatives)
+            for choice in self._chooser.choices(
+                settings | last, swept, {EXPERIMENT: index} if EXPERIMENT in self.groups else {}
+            )
+        ]
 
-    choices = choose({})
-    labels = {EXPERIMENT: str(names[0])} if experiment else {}
-    return build_sweep(request, choices, given, groups, labels, command)
+    def _before_choosing(self, settings: Settings) -> Settings:
+        early = {key: each for key, each in settings.items() if each.swept or is_chooser(key)}
+        values = {key: setting.value for key, setting in settings.items()}
+        return settings | Resolver(lambda: values, self._hydra).settings(early)
+
+    def _specialised(self, choice: Choice, experiment: Any) -> Choice:
+        """With the files that a defaults list names after the plugins, as in `tuning: ${model}`."""
+        if not self._request.needs_choice:
+            return choice
+        before = self._request.settings(experiment)
+        given = dict(choice.given)
+        chosen = choice.options | {EXPERIMENT: experiment}
+        for key, setting in self._request.settings(experiment, chosen).items():
+            old = before.get(key)
+            if old and old.origin == setting.origin:
+                continue
+            if setting.swept or is_chooser(key) or is_hydra(key) or (old and old.swept):
+                raise UserError(
+                    f"{setting.origin} is picked after the plugins and the sweep are known, so it "
+                    f"cannot change {key}. Move that to the file that includes it."
+                )
+            given[key] = setting
+        return replace(choice, given=given)
+
+    def _resolved(self, choice: Choice) -> Choice:
+        def values() -> dict[str, Any]:
+            settings = (
+                choice.defaults
+                | choice.given
+                | {k: self.given[k] for k in choice.at if k != EXPERIMENT}
+            )
+            own = own_defaults(choice.owners) | choice.options | self.labels
+            return own | {key: setting.value for key, setting in settings.items()}
+
+        resolver = Resolver(values, self._hydra)
+        given = {key: each for key, each in choice.given.items() if not is_hydra(key)}
+        return replace(
+            choice, defaults=resolver.settings(choice.defaults), given=resolver.settings(given)
+        )
 
 
-def launcher_config(overrides: Sequence[str]) -> "DictConfig":
-    """Hydra's own node for a command line, with its launcher. Other keys are not checked."""
-    from motiflab.config.launching import compose_hydra
-
-    return compose_hydra(overrides).config
+def own_defaults(owners: Owners) -> dict[str, Any]:
+    """What the fields themselves say, with the keys of the whole command."""
+    fields = {f"{p}.{n}": f for p, owner in owners.items() for n, f in all_fields(owner).items()}
+    return {key: field.default for key, field in (fields | COMMAND_KEYS).items()}
 
 
 def _alternatives(request: Request, experiments: list[Any]) -> list[Settings]:

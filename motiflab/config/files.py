@@ -5,18 +5,21 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib import import_module
+from importlib import resources
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+import motiflab
 from motiflab import registry
 from motiflab.config.grammar import Word
+from motiflab.config.settings import CHOOSERS, EXPERIMENT, GROUPS, plugin_kind
 from motiflab.errors import UserError
 
-PACKAGED = Path(import_module("motiflab.conf").__path__[0])
-FALLBACKS, LAUNCHING = "fallbacks", "launching"
+# Not imported: that would plug it into the Hydra of whoever calls motiflab.run.
+PACKAGED = next(path for root in motiflab.__path__ if (path := Path(root, "conf")).is_dir())
+PRIMARY, LAUNCHING = "config", "launching"
 SUFFIXES = (".yaml", ".yml")
 
 _PACKAGE = re.compile(r"(?:[ \t\r]*+(?:#.*+)?\n)*?[ \t]*#[ \t]*@package[ \t]+(\S+)")
@@ -42,29 +45,68 @@ class SearchPath:
                 raise UserError(f"--config-dir {folder}: there is no such folder. Give another.")
         own = {f.resolve(): f for f in [*given, *[Path("conf")] * local] if f.is_dir()}
         self.own = [folder for folder in own.values() if not folder.samefile(PACKAGED)]
-        self.folders = [*self.own, PACKAGED]
+
+    @property
+    def folders(self) -> list[Path]:
+        return [*self.own, PACKAGED]
+
+    def extend(self, place: str) -> bool:
+        """Add an entry of `hydra.searchpath`, if it exists."""
+        folder = place.removeprefix("file://")
+        if place.startswith("pkg://"):
+            try:
+                folder = str(resources.files(place[6:].replace("/", ".")) / "_").removesuffix("_")
+            except (ImportError, TypeError, ValueError):
+                return False
+        if not os.path.isdir(folder := os.path.expanduser(folder)):  # noqa: PTH111, PTH112
+            return False
+        if not any(map(Path(folder).samefile, self.folders)):
+            self.own.append(Path(folder))
+        return True
 
     def find(self, name: str) -> list[Path]:
         """Every file of this name, the one that counts first."""
         names = [name] if name.endswith(SUFFIXES) else [name + suffix for suffix in SUFFIXES]
-        paths = [folder / each for folder in self.folders for each in names]
-        for group, folder in self.mounted().items():
-            paths += [folder / n.removeprefix(group) for n in names if n.startswith(group)]
-        found = [path for path in paths if is_file(path)]
+        found = [
+            path
+            for start, folder in self._homes()
+            for each in names
+            if each.startswith(start) and is_file(path := folder / each.removeprefix(start))
+        ]
+        if name == PRIMARY:
+            # motiflab's own, here or in a checkout, holds no settings of the user's.
+            return [path for path in found if not _is_motiflabs(path.parent)]
         # An installed copy that runs inside a checkout sees its own files twice.
-        if (
-            len(found) == 2
-            and not any(map(found[1].is_relative_to, self.own))
-            and _same_text(*found)
-        ):
-            return found[:1]
-        return found
+        is_twice = len(found) == 2 and not any(map(found[1].is_relative_to, self.own))
+        return found[:1] if is_twice and _decode(found[0]) == _decode(found[1]) else found
+
+    def name_of(self, path: Path) -> str | None:
+        """The inverse of `find`."""
+        for start, folder in reversed(self._homes()):
+            if path.is_relative_to(folder):
+                return start + path.relative_to(folder).with_suffix("").as_posix()
+        return None
+
+    def choices(self, key: str) -> list[str]:
+        """The files and the plugins that a group offers."""
+        group = key.partition("@")[0]
+        files = self.options(group) if group in (*GROUPS, EXPERIMENT) else []
+        return sorted(
+            {*files, *(registry.plugins(plugin_kind(group)) if group in CHOOSERS else ())}
+        )
+
+    def has_files_for(self, key: str) -> bool:
+        """Whether the key's values are files, as those of `experiment` are."""
+        group = key.partition("@")[0]
+        if group.split("/")[0] in (*CHOOSERS, "hydra", "sweep", "") or "." in group:
+            return False
+        return group == EXPERIMENT or bool(self.options(group))
 
     def options(self, group: str) -> list[str]:
         """A name that starts with `_` is a part of others, and is not listed."""
         homes = [("", folder / group) for folder in self.folders]
-        if group == "experiment":
-            homes += [(name.partition("/")[2], folder) for name, folder in self.mounted().items()]
+        if group == EXPERIMENT:
+            homes += [(f"{name}/", path) for name, path in registry.experiment_folders().items()]
         return sorted(
             {
                 prefix + path.relative_to(home).with_suffix("").as_posix()
@@ -75,9 +117,10 @@ class SearchPath:
             }
         )
 
-    def mounted(self) -> dict[str, Path]:
-        """The studies' own folders of experiments, by the start of their files' names."""
-        return {f"experiment/{name}/": path for name, path in registry.experiment_folders().items()}
+    def _homes(self) -> list[tuple[str, Path]]:
+        """Each folder, with the start of its files' names. A study has a folder of its own."""
+        studies = registry.experiment_folders().items()
+        return [("", f) for f in self.folders] + [(f"{EXPERIMENT}/{n}/", f) for n, f in studies]
 
     def own_top_files(self) -> list[str]:
         return sorted({path.stem for folder in self.own for path in folder.glob("*.y*ml")})
@@ -87,14 +130,16 @@ def is_file(path: Path) -> bool:
     return os.path.isfile(path)  # noqa: PTH113 (Path.is_file may raise)
 
 
-def _same_text(one: Path, other: Path) -> bool:
-    return _decode(one) == _decode(other)
+def _is_motiflabs(folder: Path) -> bool:
+    return is_file(folder / f"{LAUNCHING}.yaml") and is_file(folder / "__init__.py")
 
 
 def shown(path: Path) -> str:
     """A packaged file goes by its name within the package."""
-    inside = path.is_relative_to(PACKAGED)
-    return f"motiflab's conf/{path.relative_to(PACKAGED).as_posix()}" if inside else str(path)
+    for folder in (PACKAGED, PACKAGED.with_name("plugins")):
+        if path.is_relative_to(folder):
+            return f"motiflab's {path.relative_to(folder.parent).as_posix()}"
+    return str(path)
 
 
 def read_config(path: Path) -> ConfigFile:

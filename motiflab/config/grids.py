@@ -29,11 +29,15 @@ def listed(values: Sequence[Any] | np.ndarray) -> Grid:
     return Grid(len(values), lambda: values if isinstance(values, np.ndarray) else list(values))
 
 
-def joined(grids: Sequence[Grid]) -> Grid:
-    def build() -> list[Any]:
-        return [value for grid in grids for value in as_list(grid.build())]
+def joined(items: Sequence[Any]) -> Grid:
+    """Single values and grids, one after the other."""
 
-    return grids[0] if len(grids) == 1 else Grid(sum(grid.count for grid in grids), build)
+    def build() -> list[Any]:
+        return [v for i in items for v in (as_list(i.build()) if isinstance(i, Grid) else [i])]
+
+    if len(items) == 1 and isinstance(items[0], Grid):
+        return items[0]
+    return Grid(sum(item.count if isinstance(item, Grid) else 1 for item in items), build)
 
 
 def as_list(values: np.ndarray | list[Any]) -> list[Any]:

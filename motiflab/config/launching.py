@@ -1,31 +1,26 @@
 """Hydra's side of a command: its own config node, its launcher, and the sweeper."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
 from hydra import version
 from hydra._internal.callbacks import Callbacks
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.hydra import Hydra
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.plugins import Plugins
-from hydra.errors import HydraException
+from hydra.core.utils import setup_globals
 from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig, OmegaConf, StringNode, open_dict
-from omegaconf.errors import OmegaConfBaseException
-from yaml import YAMLError
 
 from motiflab.config.files import LAUNCHING, PACKAGED, SearchPath
 from motiflab.config.grammar import natural, spell
 from motiflab.config.grids import as_list
+from motiflab.config.links import escape
 from motiflab.config.request import Request
 from motiflab.config.schema import is_hydra
-from motiflab.config.settings import EXPERIMENT, Setting, Settings, found_in
+from motiflab.config.settings import EXPERIMENT, Setting, Settings, as_user_error, found_in
 from motiflab.config.sizes import check_points
 from motiflab.errors import UserError, suggest
 
@@ -33,21 +28,14 @@ _SWEEPER = "hydra_plugins.motiflab_sweeper.sweeper"
 _EXTRAS = {"joblib": "joblib", "submitit_local": "submitit", "submitit_slurm": "submitit"}
 
 
-@dataclass(frozen=True)
-class Composed:
-    hydra: Hydra
-    config: DictConfig
-    groups: list[str]
-    """The overrides that chose Hydra's own groups."""
-
-
 def run_sweeper(argv: list[str]) -> int:
-    composed = compose_hydra(argv)
-    config = composed.config
-    with _as_user_error("hydra.callbacks"):
+    version.setbase("1.3")
+    request = Request(argv)
+    config = compose_hydra(request)
+    with as_user_error("hydra.callbacks"):
         callbacks = Callbacks(config)
     sweeper = Plugins.instance().instantiate_sweeper(
-        hydra_context=HydraContext(composed.hydra.config_loader, callbacks),
+        hydra_context=HydraContext(create_loader(request.search), callbacks),
         task_function=lambda _: None,
         config=config,
     )
@@ -57,23 +45,27 @@ def run_sweeper(argv: list[str]) -> int:
     return status
 
 
-def compose_hydra(argv: Sequence[str]) -> Composed:
-    request = Request(argv)
+def compose_hydra(request: Request) -> DictConfig:
+    """Hydra's own node. It leaves Hydra's singletons alone: they may be an application's."""
     settings = {key: setting for key, setting in _settings(request).items() if is_hydra(key)}
-    hydra = _create_hydra(request.search)
+    loader = create_loader(request.search)
     groups = []
     for key, setting in settings.items():
         with found_in(setting.origin):
             _refuse_unsupported(key, setting.value, setting.swept)
             if "/" in key:
-                groups.append(_group_override(hydra, key, setting.value))
-    with _as_user_error(" ".join(groups)):
-        config = hydra.compose_config(LAUNCHING, groups, RunMode.MULTIRUN)
+                groups.append(_group_override(loader, key, setting.value))
+    with as_user_error(" ".join(groups)):
+        config = loader.load_configuration(LAUNCHING, groups, RunMode.MULTIRUN)
+    typed = [f"{k}={text}" for k, text in request.arguments.overrides if not is_hydra(k)]
+    config.hydra.job.override_dirname = escape(
+        ",".join(sorted(each for each in typed if not each.startswith("output.dir=")))
+    )
     for key, setting in settings.items():
         if "/" not in key:
             with found_in(setting.origin):
                 _set(config, key, setting)
-    return Composed(hydra, config, groups)
+    return config
 
 
 def _settings(request: Request) -> Settings:
@@ -84,34 +76,33 @@ def _settings(request: Request) -> Settings:
     return request.settings(experiment.value if experiment else None)
 
 
-def _create_hydra(search: SearchPath) -> Hydra:
-    version.setbase("1.3")
-    # An editable install hides the sweeper from Hydra's scan.
+def create_loader(search: SearchPath) -> ConfigLoaderImpl:
+    if not OmegaConf.has_resolver("now"):
+        setup_globals()
     plugins = Plugins.instance()
+    # An editable install hides the sweeper from Hydra's scan.
     plugins.register(import_module(_SWEEPER).MotiflabSweeper)
     path = create_config_search_path(f"file://{PACKAGED}")
     for folder in search.own:
         path.prepend("user", f"file://{folder.absolute()}", anchor=SearchPathQuery("schema"))
-    return Hydra(task_name="motiflab", config_loader=ConfigLoaderImpl(path))
+    return ConfigLoaderImpl(path)
 
 
 def _refuse_unsupported(key: str, value: Any, swept: bool) -> None:
     if swept:
         raise UserError(f"{key} holds for the whole command and cannot be swept. Give one value.")
-    if key in ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir"):
-        raise UserError(f"{key} is not used: a command has one folder. Give output.dir instead.")
-    if key == "hydra.searchpath":
-        raise UserError(f"{key} is not used. Give --config-dir FOLDER instead.")
+    if key == "hydra.sweep.subdir":
+        raise UserError(f"{key} is not used: a command has one folder, output.dir. Leave it out.")
     if key in ("hydra.sweeper._target_", "hydra.launcher._target_"):
         raise UserError(f"{key} cannot be set. Choose a launcher with hydra/launcher=NAME.")
     if key == "hydra/sweeper" and value != "motiflab":
         raise UserError(f"{key}={value}: only motiflab's own sweeper batches points. Leave it out.")
 
 
-def _group_override(hydra: Hydra, group: str, option: Any) -> str:
-    options = hydra.config_loader.get_group_options(group)
+def _group_override(loader: ConfigLoaderImpl, group: str, option: Any) -> str:
+    options = loader.get_group_options(group)
     if not options:
-        groups = [f"hydra/{name}" for name in hydra.config_loader.list_groups("hydra")]
+        groups = [f"hydra/{name}" for name in loader.list_groups("hydra")]
         raise UserError(f"There is no group '{group}'. {suggest(group, groups)}")
     names = option if isinstance(option, list) else [] if natural(option) is None else [option]
     for name in map(str, names):
@@ -152,7 +143,7 @@ def _set(config: DictConfig, key: str, setting: Setting) -> None:
         raise UserError(f"{key} takes no value itself. Set one of its keys, as {key}.KEY=VALUE.")
     if isinstance(node, StringNode) and value is not None and isinstance(setting.value, str):
         value = str(setting.value)
-    with _as_user_error(f"{key}={spell(value)}"), open_dict(config):
+    with as_user_error(f"{key}={spell(value)}"), open_dict(config):
         OmegaConf.update(config, key, value, force_add=True)
 
 
@@ -160,15 +151,3 @@ def _is_launcher_key(name: str) -> bool:
     store = ConfigStore.instance()
     launchers = (store.load(f"hydra/launcher/{file}").node for file in store.list("hydra/launcher"))
     return any(name in list(launcher) for launcher in launchers)
-
-
-@contextmanager
-def _as_user_error(culprit: str) -> Iterator[None]:
-    try:
-        yield
-    except UserError:
-        raise
-    except (HydraException, OmegaConfBaseException, ValueError, OSError, YAMLError) as error:
-        cause = str(error).strip() or str(error.__cause__)
-        lines = cause.splitlines()[: 1 if isinstance(error, OmegaConfBaseException) else 4]
-        raise UserError(f"{culprit}: " + "\n  ".join(lines)) from None

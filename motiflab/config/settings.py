@@ -5,6 +5,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+from hydra.errors import HydraException
+from omegaconf.errors import OmegaConfBaseException
+from yaml import YAMLError
+
 from motiflab.config.grids import Grid
 from motiflab.errors import UserError
 
@@ -14,6 +18,8 @@ CHOOSERS = (*GROUPS, "metrics")
 EXPERIMENT = "experiment"
 NAME = "_name_"
 """Names the option inside its group's mapping. No plugin can have a field that is called so."""
+KIND = "_group_"
+"""Beside it in a composed config, the group: a named part's key does not tell."""
 
 
 @dataclass(frozen=True)
@@ -61,3 +67,16 @@ def found_in(origin: str) -> Iterator[None]:
         if not origin or origin in str(error):
             raise
         raise UserError(f"{error}\n  (set in {origin})") from None
+
+
+@contextmanager
+def as_user_error(culprit: str) -> Iterator[None]:
+    """Report what Hydra or OmegaConf refuses."""
+    try:
+        yield
+    except UserError:
+        raise
+    except (HydraException, OmegaConfBaseException, ValueError, OSError, YAMLError) as error:
+        cause = str(error).strip() or str(error.__cause__)
+        lines = cause.splitlines()[: 1 if isinstance(error, OmegaConfBaseException) else 4]
+        raise UserError(f"{culprit}: " + "\n  ".join(lines)) from None

@@ -1,5 +1,7 @@
 """The flags that print something in place of a run: --help, --cfg and the like."""
 
+import os
+import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -27,6 +29,8 @@ groups:
 keys (`motiflab list` has those of each plugin, such as noise.D and coupling.g):
 {keys}
 
+more parts: stimulus@fast=sine fast.frequency=40 (also noise, coupling, model, metrics)
+values:     vars.q=2 'noise.D=${{vars.q}}**2/2'  'model.a=uniform(0.01,0.03)'  points=FILE
 subscripts: noise.D_1 (a node), model.KEY_I (a type), coupling.g_2_3 (an edge)
 sweeps:     a,b,c  range(start,stop,step)  linspace(a,b,n)  logspace(a,b,n)  glob(PATTERN)
             Any key or group sweeps. Quote an argument that has brackets.
@@ -36,7 +40,9 @@ flags:
   --cfg job          print the resolved configuration and stop (or: hydra, all)
   --config-dir DIR   look for config files in DIR, then in ./conf
   --config-name FILE start from this file instead of ./conf/config.yaml
-  --version, --help, --hydra-help, --info
+  --info WHAT        how Hydra composes it: defaults-tree, config, searchpath, plugins
+  -sc install=bash   print the script for tab completion (or: zsh, fish)
+  --version, --help, --hydra-help
 """
 
 
@@ -51,18 +57,17 @@ def show(
         print(_help(argv, commands), end="")
     elif arguments.cfg:
         print(_config(argv, arguments, extra), end="")
-    elif arguments.info or arguments.hydra_help:
-        _show_hydra(argv, arguments)
+    elif arguments.only_shows:
+        _show_hydra(argv, arguments, extra or {})
     return arguments.only_shows
 
 
 def _help(argv: Sequence[str], commands: Mapping[str, str]) -> str:
     from textwrap import fill
 
-    from motiflab.config.choices import CHOOSERS
     from motiflab.config.request import Request
     from motiflab.config.schema import COMMAND_KEYS, SECTIONS
-    from motiflab.config.settings import EXPERIMENT
+    from motiflab.config.settings import CHOOSERS, EXPERIMENT
 
     def table(rows: Mapping[str, str]) -> str:
         indents = {name: f"  {name:<18} " for name in rows}
@@ -72,13 +77,11 @@ def _help(argv: Sequence[str], commands: Mapping[str, str]) -> str:
         )
 
     request = Request(argv)
-    groups = {
-        group: ", ".join(request.loader().options(group)) for group in (*CHOOSERS, EXPERIMENT)
-    }
+    groups = {group: ", ".join(request.search.choices(group)) for group in (*CHOOSERS, EXPERIMENT)}
     groups["hydra/launcher"] = "joblib, submitit_local, submitit_slurm (optional extras)"
     fields = {f"{p}.{n}": f for p, owner in SECTIONS.items() for n, f in owner.fields.items()}
     keys = sorted((fields | COMMAND_KEYS).items(), key=lambda item: not item[0].startswith("sim."))
-    chosen = request.fallbacks()
+    chosen = request.fallbacks
     return _HELP.format(
         model=chosen["model"].value,
         motif=chosen["motif"].value,
@@ -113,27 +116,37 @@ def _config(argv: Sequence[str], arguments: Arguments, extra: "Owners | None") -
     return f"# @package {arguments.package}\n" * isinstance(part, dict) + to_yaml(part)
 
 
-def _show_hydra(argv: Sequence[str], arguments: Arguments) -> None:
+def _show_hydra(argv: Sequence[str], arguments: Arguments, extra: "Owners") -> None:
     import logging
     from argparse import Namespace
 
+    from hydra import version
+    from hydra._internal.hydra import Hydra
     from hydra._internal.utils import get_args_parser
+    from hydra.core.hydra_config import HydraConfig
     from hydra.types import RunMode
 
-    from motiflab.config.files import LAUNCHING
-    from motiflab.config.launching import compose_hydra
+    from motiflab.config.files import LAUNCHING, PRIMARY
+    from motiflab.config.settings import as_user_error
+    from motiflab.config.tree import Completer, command_loader
 
-    composed = compose_hydra(argv)
-    if arguments.info:
-        # Hydra prints through the root logger, and leaves that at its most talkative.
-        root = logging.getLogger()
-        level, handlers = root.level, root.handlers[:]
-        try:
-            composed.hydra.show_info(arguments.info, LAUNCHING, composed.groups, RunMode.MULTIRUN)
-        finally:
-            root.setLevel(level)
-            root.handlers = handlers
-    else:
-        composed.hydra.hydra_help(
-            LAUNCHING, get_args_parser(), Namespace(overrides=composed.groups)
-        )
+    version.setbase("1.3")
+    if arguments.shell_completion:
+        # Hydra's own parser would stop at a flag among the overrides.
+        os.environ["COMP_LINE"] = re.sub(r"\s-\S*", "", os.environ.get("COMP_LINE", "motiflab"))
+        words = [f"{key}={text}" for key, text in arguments.overrides]
+        with as_user_error("-sc takes install=bash, install=zsh or install=fish"):
+            return Hydra("motiflab", Completer()).shell_completion(PRIMARY, words)
+    loader, groups = command_loader(argv, extra)
+    hydra = Hydra("motiflab", loader)
+    if not arguments.info:
+        return hydra.hydra_help(LAUNCHING, get_args_parser(), Namespace(overrides=groups))
+    # Hydra prints through the root logger, and leaves that at its most talkative.
+    root, current = logging.getLogger(), HydraConfig.instance()
+    before = root.level, root.handlers[:], current.cfg
+    try:
+        with as_user_error("--info"):
+            return hydra.show_info(arguments.info, PRIMARY, groups, RunMode.MULTIRUN)
+    finally:
+        level, root.handlers, current.cfg = before
+        root.setLevel(level)

@@ -83,7 +83,7 @@ def test_other_hydra_applications_do_not_import_motiflab():
         ("hydra/launcher=joblib hydra.launcher.n_jobs=x", "hydra.launcher.n_jobs=x"),
         ("hydra/launcher=joblib,basic", "cannot be swept"),
         ("hydra/sweeper=basic", "Leave it out"),
-        ("hydra.run.dir=here", "output.dir"),
+        ("hydra.sweep.subdir=here", "output.dir"),
         ("hydra=1", "takes no value"),
         ("sim.duration=1e9 record.variables=[v]", "record.variables"),
     ],
@@ -109,3 +109,21 @@ def test_a_subcommand_gets_the_rest_of_the_line(monkeypatch):
     assert "list" in COMMANDS
     monkeypatch.setattr(import_module("motiflab.cli.list"), "main", len)
     assert main(["list", "a", "b", "c"]) == 3
+
+
+def test_single_quotes_that_cmd_passes_on(capsys):
+    line = "'noise.D=range(1,4)' 'metrics=[rate, cv]' output.dir='l'été' --cfg job"
+    assert main(line.split()) == 0
+    config = yaml.safe_load(capsys.readouterr().out)
+    assert (config["sweep"], config["metrics"]["_name_"]) == (
+        {"noise.D": "range(1,4)"},
+        ["rate", "cv"],
+    )
+
+
+@pytest.mark.parametrize(
+    "folder", ["[a]", "{a:1}", "run(1", "a]", "'tis", "5%j", "int(3)", "null2"]
+)
+def test_the_folder_is_text_whatever_it_holds(folder, capsys):
+    assert main([f"output.dir={folder}", "--cfg", "job"]) == 0
+    assert yaml.safe_load(capsys.readouterr().out)["output"]["dir"] == folder

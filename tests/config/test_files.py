@@ -144,11 +144,9 @@ def test_a_users_file_wins_over_a_packaged_one_and_says_so(write, monkeypatch, t
     write("conf/experiment/study/one.yaml", "{defaults: [_base], noise.D: 1}")
     assert not plan(["experiment=study/one"]).notes
     write("conf/experiment/study/one.yaml", "{defaults: [_base], noise.D: 2}")
-    write("conf/fallbacks.yaml", "motif: pair")
     sweep = plan(["experiment=study/one"])
     assert [sweep.variants[0].values[key] for key in ("noise.D", "sim.trials")] == [2, 7]
     assert sweep.notes[0].startswith("conf/experiment/study/one.yaml is used in place of")
-    assert sweep.notes[1].startswith("conf/fallbacks.yaml is not read")
 
 
 def test_a_launcher_from_files(write):
@@ -175,6 +173,8 @@ def test_a_launcher_from_files(write):
         ("noise:\n\tD: 1", "line 2: this is not YAML"),
         ("noise.D: 1\nnoise.D: 2", "line 2: 'noise.D' is given twice"),
         ("noise.D=1", "holds no keys"),
+        ("# nothing yet", "is empty"),
+        ("defaults: []", "is empty"),
         ("noise.d: 1", "Did you mean 'noise.D'"),
         ("noise.D: '1'", "Leave out its quotes"),
         ("noise.D: -1", "out of range"),

@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from motiflab.config.arguments import read_arguments
-from motiflab.config.grammar import natural, parse, spell
+from motiflab.config.grammar import natural, spell
 from motiflab.config.grids import Grid, as_list
+from motiflab.config.overrides import parse
 from motiflab.errors import UserError
 
 decimals = st.builds(
@@ -123,3 +124,43 @@ def test_flags_stand_anywhere_among_overrides(overrides, data):
     arguments = read_arguments([word for group in words for word in group])
     assert arguments.overrides == overrides
     assert (arguments.cfg, sorted(arguments.config_dirs)) == ("job", ["my dir", "other"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sort(3,1,2)",
+        "sort(choice(b,a,c),reverse=true)",
+        "sort(range(5,0,-1))",
+        "int(1.5,2.5)",
+        "float(range(3))",
+        "str(1,true)",
+        "bool(0,1)",
+        "tag(log,choice(1,2))",
+        "sort([3,1]),[2]",
+        "int(3.7),{a:float(1)}",
+    ],
+)
+def test_hydras_functions_give_what_they_do_there(text):
+    theirs = OverridesParser.create().parse_override(f"key={text}").sweep_iterator()
+    assert repr(expand(text)) == repr(list(theirs))
+
+
+def test_a_sorted_range_stays_exact():
+    assert expand("sort(range(0.1,0.4,0.1),reverse=true)") == [0.3, 0.2, 0.1]
+    with pytest.raises(UserError, match="the limit is"):
+        parse("sort(range(1e12))")
+
+
+@pytest.mark.parametrize(
+    "path",
+    [r"C:\data\new.csv", r"\\server\share\a.csv", r"D:\runs\(old)\[2]\{x}", r"data\(1)\a", "C:\\"],
+)
+def test_a_windows_path_stays_as_typed(path):
+    assert parse(path) == path
+    assert expand(f"{path}x,{path}y") == [f"{path}x", f"{path}y"]
+
+
+def test_backslashes_still_escape():
+    assert parse(r"a\(1\)\,\ b\\c") == r"a(1), b\c"
+    assert parse(r"\\\\server\\share") == r"\\server\share"
