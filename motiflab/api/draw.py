@@ -17,6 +17,8 @@ from motiflab.errors import AuthorError
 
 __all__ = ["normal", "poisson", "uniform"]
 
+_COMPARED_COUNTS = 9
+
 _source: ContextVar[Callable[[str, str | None], Value] | None] = ContextVar("draws", default=None)
 
 
@@ -32,7 +34,23 @@ def uniform(*, name: str | None = None) -> Value:
 
 def poisson(mean: Value, *, name: str | None = None) -> Value:
     """A Poisson count, whose mean may depend on the state. NaN for a negative mean."""
-    return Op.POISSON.function(uniform(name=name), mean, np.exp(-mean))
+    return _count(uniform(name=name), mean)
+
+
+def _count(u: Value, mean: Value) -> Value:
+    """The quantile. For a steady mean NumPy sums the first chances, and a step only compares."""
+    chance = np.exp(-mean)
+    exact = Op.POISSON.function(u, mean, chance)
+    if getattr(mean, "varies", False):
+        return exact
+    steps = [np.where(mean >= 0, chance, np.nan)]
+    for k in range(1, _COMPARED_COUNTS):
+        chance = chance * mean / k
+        steps.append(steps[-1] + chance)
+    small: Value = 1.0
+    for k in range(1, _COMPARED_COUNTS - 1):
+        small = np.where(u > steps[k], k + 1.0, small)
+    return np.where(u <= steps[0], 0.0, np.where(u <= steps[-1], small, exact))
 
 
 def _draw(law: str, name: str | None) -> Value:

@@ -100,17 +100,17 @@ class Op(StrEnum):
     """An operation, equal to its name.
 
     `function` gives its value. `derivative(result, *arguments, *tangents)` gives the result's
-    tangent. `lower` takes and gives vectors; after them come the addresses of a table's arrays.
+    tangent. `lowering` takes and gives vectors; after them come the addresses of a table's arrays.
     """
 
     function: Any
     derivative: Callable[..., Any]
-    lower: Callable[..., Val]
+    lowering: Callable[..., Val]
 
     def __new__(cls, function: Any, *rules: Callable[..., Any]) -> "Op":
         op = str.__new__(cls, function.__name__)
         op._value_, op.function = function.__name__, function
-        op.derivative, op.lower = rules
+        op.derivative, op.lowering = rules
         return op
 
     ADD = np.add, lambda r, x, y, dx, dy: dx + dy, Val.__add__

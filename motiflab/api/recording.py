@@ -190,7 +190,8 @@ def authors_place() -> str:
 @contextmanager
 def remarking() -> Iterator[list[str]]:
     """Collects what the code that is traced does as NumPy would, but may not mean."""
-    token = _remarks.set(remarks := [])
+    remarks: list[str] = []
+    token = _remarks.set(remarks)
     try:
         yield remarks
     finally:

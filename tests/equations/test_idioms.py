@@ -18,8 +18,7 @@ HEAD = """\
 import functools, itertools, math, random
 import numpy as np
 from scipy import special
-from motiflab import Model, param
-from motiflab.api import draw
+from motiflab import Model, draw, param
 
 GRID = np.array([-50.0, -3, 0, 0.5, 0.5, 7, 49, 100])
 VALUES = np.array([3.0, 1, 4, 1, 5, 9, 2, 6])

@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
-from expressions import compiled
+from expressions import evaluated
 from scipy import stats
 
+from motiflab.api.draw import drawing, poisson
 from motiflab.api.operations import Op
+from motiflab.api.symbols import node
 
 MEANS = [1e-4, 0.01, 0.5, 2, 9.99, 10, 10.5, 17.3, 50, 149, 151, 400, 1e3, 3999]
 
@@ -15,7 +17,19 @@ def quantile(u, mean):
 
 
 def counts(u, mean, width=16):
-    return compiled(quantile, *np.broadcast_arrays(u, mean * 1.0), width=width)
+    """With a mean that may vary, and with a parameter, which takes a shorter way."""
+    u, mean = np.broadcast_arrays(u, mean * 1.0)
+    leaves = [
+        node("variable", value="u"),
+        node("variable", value="m"),
+        node("parameter", value="m"),
+    ]
+    with drawing("kick", lambda law, label: leaves[0]):
+        roots = [poisson(leaf) for leaf in leaves[1:]]
+    varying, steady = evaluated(roots, dict(zip(leaves, (u, mean, mean), strict=True)), width)
+    clear = u < 1 - 1e-15
+    np.testing.assert_array_equal(varying[clear], steady[clear])
+    return steady
 
 
 @pytest.mark.parametrize("mean", MEANS)

@@ -58,7 +58,7 @@ class Expressions:
         args = [self._values[arg] for arg in symbol.args]
         if table := getattr(symbol.value, "table", None):
             args += map(self._code.address, table.arrays)
-        return Op(symbol.op).lower(*args)
+        return Op(symbol.op).lowering(*args)
 
     def _fused(self, symbol: Symbol) -> Val | None:
         """A product and its sum as one operation. The expression alone decides where."""

@@ -3,7 +3,6 @@
 import inspect
 import linecache
 import sys
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import zip_longest
@@ -76,7 +75,7 @@ class Comparison:
             verdict.settings < _MOST_SETTINGS and self._values - verdict.seen
         ):
             settings = self._settings(verdict.seen)
-            with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            with np.errstate(all="ignore"):
                 verdict.remarks = _Replay(self._subject, calls, settings).compare(self._has_memory)
             verdict.settings += len(settings)
             verdict.seen |= self._values
@@ -85,7 +84,8 @@ class Comparison:
     def _settings(self, seen: set[tuple[str, float]]) -> list[dict[str, float]]:
         """Rows of the samples, so that values that belong together stay together."""
         length = max(map(len, self._subject.samples.values()), default=1)
-        rows, seen = [], set(seen)
+        rows: list[dict[str, float]] = []
+        seen = set(seen)
         for i in range(length):
             row = {name: float(v[i % len(v)]) for name, v in self._subject.samples.items()}
             if not rows or (len(rows) < _MOST_SETTINGS and row.items() - seen):

@@ -6,7 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from motiflab.api.symbols import Symbol
+
 _DEPTH, _ITEMS = 2, 100
+_PLAIN = (float, int, str, type(None))
 
 
 def memory_of(plugin: Any, method: str, by_value: bool = False) -> list[Any]:
@@ -16,13 +19,15 @@ def memory_of(plugin: Any, method: str, by_value: bool = False) -> list[Any]:
     """
 
     def mark(value: Any, depth: int) -> Any:
-        if isinstance(value, float | int | str | None):
-            return repr(value)
+        if type(value) is Symbol:
+            return id(value)
+        if isinstance(value, _PLAIN):
+            return value
         if isinstance(value, np.random.Generator):
             return repr(value.bit_generator.state)
         if isinstance(value, np.random.RandomState):
             _, words, *position = value.get_state()
-            return words[0], position  # type: ignore[index]
+            return words[0], position
         if isinstance(value, random.Random):
             return hash(value.getstate())
         if isinstance(value, np.ndarray) and value.size <= _ITEMS:
@@ -41,7 +46,7 @@ def memory_of(plugin: Any, method: str, by_value: bool = False) -> list[Any]:
         *vars(plugin).items(),
     ]
     # The functions of `random` and `np.random` are methods of one hidden generator each.
-    owners = [getattr(value, "__self__", None) for _, value in held]
+    owners = [getattr(shared[name], "__self__", None) for name in names if name in shared]
     if "random" in names:
         owners += [getattr(module.random, "__self__", None) for module in (np.random, random)]
     held += [("", owner) for owner in owners if owner is not None]
