@@ -16,6 +16,11 @@ from motiflab.errors import UserError
 if TYPE_CHECKING:
     import networkx as nx
 
+SEVERAL = "several: "
+"""Starts the value of a networkx edge that stands for parallel ones which disagree."""
+CANCELLED = 1e-14
+"""A sum this much smaller than its terms is 0, as 0.1 + 0.2 − 0.3 is."""
+
 _Owner = TypeVar("_Owner")
 _UNCONVERTED: WeakKeyDictionary[Any, Callable[[Any], Any]] = WeakKeyDictionary()
 
@@ -83,7 +88,10 @@ class ArrayGraph:
         return converted
 
     def to_networkx(self) -> "nx.Graph":
-        """The same graph. Nodes without labels are 0, 1, …; parallel edges make a multigraph."""
+        """The same graph, in which nodes without labels are 0, 1, ….
+
+        Parallel edges make a multigraph. Without `weighted` or `keep_zeros` they are added up.
+        """
         import networkx as nx
 
         nodes: Any = self.nodes
@@ -94,12 +102,16 @@ class ArrayGraph:
         if self.is_complete:
             ends = np.nonzero(~np.eye(size, dtype=bool) if self.directed else np.tri(size, k=-1))
         pairs = list(zip(*(end.ravel().tolist() for end in ends), strict=True))
+        is_plain = self.weighted and self.keep_zeros
+        weights = {} if is_plain and np.array_equal(self.weight, 1) else {"weight": self.weight}
+        data = list(records(weights | self.edge_attributes, ends[0].shape))
+        if not is_plain:
+            sums = dict(self._added_up(pairs, data))
+            pairs, data = list(sums), list(sums.values())
         is_simple = len(set(pairs if self.directed else map(frozenset, pairs))) == len(pairs)
         kinds = (nx.MultiDiGraph, nx.DiGraph) if self.directed else (nx.MultiGraph, nx.Graph)
         graph = kinds[is_simple]()
         graph.add_nodes_from(zip(labels, records(self.node_attributes, (size,)), strict=True))
-        weights = {} if np.array_equal(self.weight, 1) else {"weight": self.weight}
-        data = records(self.edge_attributes | weights, ends[0].shape)
         graph.add_edges_from(
             (labels[i], labels[j], each) for (i, j), each in zip(pairs, data, strict=True)
         )
@@ -110,6 +122,30 @@ class ArrayGraph:
         if not isinstance(nodes, Integral) and 0 in graph:
             graph.graph["keep_labels"] = True
         return graph
+
+    def _added_up(
+        self, pairs: list[tuple[int, ...]], data: list[dict[str, Any]]
+    ) -> Iterator[tuple[tuple[int, ...], dict[str, Any]]]:
+        parallel: dict[tuple[int, ...], list[dict[str, Any]]] = {}
+        for pair, values in zip(pairs, data, strict=True):
+            parallel.setdefault(pair if self.directed else tuple(sorted(pair)), []).append(values)
+        for pair, rows in parallel.items():
+            total = size = 0.0
+            for row in rows:
+                weight = row.pop("weight")
+                total, size = total + weight, size + abs(weight)
+            if self.keep_zeros or abs(total) > CANCELLED * size:
+                weight = total if self.weighted else float(np.sign(total))
+                yield pair, {"weight": weight} | _agreed(rows)
+
+
+def _agreed(rows: list[dict[str, Any]]) -> dict[str, Any]:
+    """Plain text marks a disagreement, so that networkx can still copy and write the graph."""
+    agreed = {}
+    for name in dict.fromkeys(name for row in rows for name in row):
+        first, *others = values = list(dict.fromkeys(row.get(name, "") for row in rows))
+        agreed[name] = SEVERAL + ", ".join(map(str, values)) if others else first
+    return agreed
 
 
 def graph_of(motif: Any) -> Any:

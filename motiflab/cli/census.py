@@ -6,7 +6,7 @@ import sys
 from typing import TYPE_CHECKING, Any
 
 from motiflab.errors import UserError, suggest
-from motiflab.graphs.options import Options
+from motiflab.graphs.contents.options import Options
 
 if TYPE_CHECKING:
     from motiflab.graphs.census import Census
@@ -62,7 +62,7 @@ def _parser() -> argparse.ArgumentParser:
         "shuffles that keep every node's degrees.",
         allow_abbrev=False,
     )
-    parser.add_argument("file", metavar="FILE", help="an edge list, a matrix, GraphML or GML")
+    parser.add_argument("file", metavar="FILE", help="a wiring file, as for motif=file")
     parser.add_argument(
         "keys",
         metavar="motif.KEY=VALUE",

@@ -9,10 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from motiflab.api.array_graph import SEVERAL
 from motiflab.errors import UserError, suggest
-
-SEVERAL = "several: "
-"""Starts the value of a networkx edge that stands for rows which disagree."""
 
 _TRUTHS = {"true": "1", "false": "0"}
 

@@ -6,11 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from motiflab import limits
+from motiflab.api.array_graph import CANCELLED
 from motiflab.errors import UserError
 from motiflab.graphs.attributes import Attributes, differs
-
-# 0.1 + 0.2 − 0.3 is no edge either.
-_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +54,7 @@ class EdgeArrays:
             if not np.isfinite(edges.weights if self.keep_zeros else sizes).all():
                 raise UserError("Parallel edges add up to infinity. Scale the weights down.")
         if sizes is not None and not self.keep_zeros:
-            is_kept = abs(edges.weight) > _ROUNDING * sizes
+            is_kept = abs(edges.weight) > CANCELLED * sizes
             edges = edges if is_kept.all() else edges.take(is_kept)
         return replace(edges, weights=_shared(edges.weights, self.weighted))
 

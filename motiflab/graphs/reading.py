@@ -1,23 +1,23 @@
 """`read_network`: any of the formats, told apart by their content."""
 
 import os
-import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-import networkx as nx
-from numpy.lib.format import MAGIC_PREFIX
+from motiflab.graphs.contents import node_types
+from motiflab.graphs.contents.assembly import assemble
+from motiflab.graphs.contents.options import Options
+from motiflab.graphs.formats.detection import find_reader
+from motiflab.graphs.tables.faults import Fault, faults_of
+from motiflab.graphs.tables.text import read_bytes
 
-from motiflab.graphs import node_types
-from motiflab.graphs.arrays import read_array
-from motiflab.graphs.faults import faults_of
-from motiflab.graphs.gml import read_gml
-from motiflab.graphs.graphml import read_graphml
-from motiflab.graphs.layout import interpret
-from motiflab.graphs.options import Options
-from motiflab.graphs.table import read_table
-from motiflab.graphs.text import decode, read_bytes
-from motiflab.graphs.wiring import Wiring, make_graph
+_CHOICES = {
+    "sheet": "workbooks",
+    "variable": "MATLAB and .npz files",
+    "labels": "files whose nodes have attributes, or that hold several arrays",
+    "counts": "plain tables",
+}
 
 
 def read_network(
@@ -32,12 +32,22 @@ def read_network(
     types_path: str | os.PathLike[str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-) -> nx.DiGraph:
-    """Read an edge list or adjacency matrix (delimited text or .npy), GraphML or GML.
+    sheet: str | int | None = None,
+    variable: str | None = None,
+    labels: str | None = None,
+    counts: bool | None = None,
+    arrays: bool = False,
+) -> Any:
+    """Read a wiring file as a networkx DiGraph.
+
+    It may be an edge list or a matrix (text, a workbook, .npy, .npz, MATLAB, Matrix Market),
+    GraphML, GML, GEXF, Pajek, SIF, KONECT or The Virtual Brain's zip, and may be gzipped.
 
     Nodes have a `type`, edges a `weight`, and the graph a `summary` of what was read. Repeated
-    edges add up. What is ambiguous or broken raises a UserError that names the line; it spells
-    the arguments as config keys, `motif.rows` for `rows`.
+    edges add up, and the file's other columns are attributes.
+
+    What is ambiguous or broken raises a UserError that names the line; it spells the
+    arguments as config keys, `motif.rows` for `rows`.
 
     Args:
         rows: "source" or "target": what the rows of an asymmetric matrix are.
@@ -49,6 +59,11 @@ def read_network(
         types_path: a table that gives E or I for every node.
         encoding: of a file that is neither Unicode nor Windows-1252.
         decimal: "point" or "comma", for a file whose numbers leave it open.
+        sheet: of a workbook with several, by name or from 1.
+        variable: of a MATLAB or .npz file with several.
+        labels: the nodes' attribute, or the variable, that names them.
+        counts: whether a table's first row holds the counts of nodes and edges.
+        arrays: True returns an ArrayGraph, in which repeated edges are still apart.
     """
     options = Options.checked(
         rows=rows,
@@ -60,31 +75,31 @@ def read_network(
         types_path=None if types_path is None else os.fspath(types_path),
         encoding=encoding,
         decimal=decimal,
+        sheet=sheet,
+        variable=variable,
+        labels=labels,
+        counts=counts,
     )
-    file = Path(path)
-    with faults_of(path):
-        data = read_bytes(file)
-    is_array = data.startswith(MAGIC_PREFIX) or file.suffix.lower() == ".npy"
-    with faults_of(path, "row" if is_array else "line"):
-        wiring = read_array(data, options) if is_array else _read_text(data, file, options)
-        graph, facts = make_graph(wiring, options)
-        if options.types_path is None:
-            node_types.set_own_types(graph, wiring, facts)
-    if options.types_path is not None:
-        node_types.set_types_from_table(graph, options.types_path, options.encoding, facts)
-    node_types.set_inhibitory(graph, options.inhibitory or [])
-    graph.graph["summary"] = f"{file.name}: {'; '.join(dict.fromkeys(facts))}"
-    return graph
-
-
-def _read_text(data: bytes, file: Path, options: Options) -> Wiring:
+    name = Path(path).name
     notes: list[str] = []
-    text, suffix = decode(data, options.encoding, notes), file.suffix.lower()
-    if suffix == ".graphml" or re.match(r"\s*<(\?xml|graphml|!)", text):
-        wiring = read_graphml(text, options)
-    elif suffix == ".gml" or re.search(r"^[ \t]*graph\s*\[", text[:10_000], re.M):
-        wiring = read_gml(text, options)
-    else:
-        wiring = interpret(read_table(text), options)
-    wiring.notes += notes
-    return wiring
+    with faults_of(path):
+        reader = find_reader(read_bytes(path), name, options, notes)
+        for key, files in _CHOICES.items():
+            if key not in reader.choices and getattr(options, key) not in (None, False):
+                raise Fault(None, f"motif.{key} is for {files}. Leave it out.")
+    with faults_of(path, reader.unit):
+        contents = reader.read(options)
+        del reader
+        graph, facts = assemble(contents, options)
+        facts += notes
+        if options.types_path is None:
+            node_types.set_own_types(graph, contents, facts)
+    if options.types_path is not None:
+        node_types.set_types_from_table(graph, options.types_path, options, facts)
+    node_types.set_inhibitory(graph, options.inhibitory or [])
+    graph.summary = f"{name}: {'; '.join(dict.fromkeys(facts))}"
+    if arrays:
+        return graph
+    merged = graph.to_networkx()
+    merged.graph["keep_labels"] = True
+    return merged

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import motiflab
 from motiflab import UserError, limits, read_network
-from motiflab.graphs import text as text_module
+from motiflab.graphs.tables import archives
 
 NAMED = {("A", "B"): 2, ("A", "C"): 0.5, ("B", "C"): -1}
 NUMBERED = {(1, 2): 2, (1, 3): 0.5, (2, 3): -1}
@@ -236,8 +236,8 @@ def test_types(read, tmp_path):
         ("0 1 0\n0 0 1 0\n0 0 0 1\n1 0 0 0", {}, "line 4: .*square"),
         ("0,1,0,0\n0,,1,0\n0,0,0,1\n1,0,0,0", {}, "line 2: a number is missing"),
         (",A,B,C\nA,0,1,0\nB,0,x,0\nC,0,0,0", {}, "line 3: 'x' is not"),
-        (",A,B,C\nA,0,1,0\nB,0,0,0\nD,0,0,0", {}, "line 4: 'D' has only a row"),
-        (",A,B,C\nA,0,1,0\nB,0,0,0", {}, "line 1: 'C' has only a column"),
+        (",A,B\nA,0,1\nB,2,0\nTotal,2,1", {}, "line 4: 'Total' has only a row"),
+        (",A,B,DA01\nA,0,1,0\nB,0,0,0\nDA1,0,0,0", {}, "line 1: 'DA01' has only a column"),
         (",A,B,C\nA,0,1,0\nB,0,0,0\nB,0,0,0", {}, "line 4: .*twice"),
         ("post<-pre,A,B\nA,0,1\nB,0,0", {}, "not symmetric"),
         ("pre/post,A,B\nA,0,1\nB,0,0", {"rows": "target"}, "line 1: the corner"),
@@ -254,7 +254,6 @@ def test_types(read, tmp_path):
         (CLEAN, {"encoding": "klingon"}, "no encoding"),
         ("from,to\né,ü\n".encode() + b"\xe9,B", {}, "line 3: this is not utf-8"),
         (b"PK\x03\x04", {}, "workbook"),
-        ("%%MatrixMarket matrix\n3 3 1\n1 2 1", {}, "Matrix Market"),
         (npy(np.zeros((2, 2, 2))), {}, r"shape \(2, 2, 2\)"),
         (npy(np.zeros((2, 9))), {}, "Transpose"),
         (npy(np.eye(4) * 1j), {}, "complex"),
@@ -289,7 +288,7 @@ def test_paths_and_sizes(read, tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "NODES", 2)
     with pytest.raises(UserError, match="3 nodes"):
         read(CLEAN)
-    monkeypatch.setattr(text_module, "MOST_BYTES", 10)
+    monkeypatch.setattr(archives, "MOST_BYTES", 10)
     with pytest.raises(UserError, match="larger than"):
         read(CLEAN)
 
@@ -338,7 +337,7 @@ def test_an_edge_list_without_a_header_is_read_rightly_or_refused(read, edges, d
     try:
         assert weights(read(content)) == edges
     except UserError:
-        assert weights(read(content, columns=[1, 2, 3])) == edges
+        assert weights(read(content, columns=[1, 2, 3], counts=False)) == edges
 
 
 @settings(max_examples=250)

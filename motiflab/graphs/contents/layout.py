@@ -3,31 +3,35 @@
 import re
 
 from motiflab.errors import counted
-from motiflab.graphs.edge_list import read_edge_list
-from motiflab.graphs.faults import Fault, quoted
-from motiflab.graphs.headings import corner_rows, role
-from motiflab.graphs.matrix import AS_EDGE_LIST, read_matrix
-from motiflab.graphs.numbers import is_missing, is_number, is_word
-from motiflab.graphs.options import Options
-from motiflab.graphs.separators import SPACES
-from motiflab.graphs.table import Row, Table
-from motiflab.graphs.wiring import Wiring
+from motiflab.graphs.contents.counts import apply_counts, refuse_possible_counts
+from motiflab.graphs.contents.edge_list import read_edge_list
+from motiflab.graphs.contents.matrix import AS_EDGE_LIST
+from motiflab.graphs.contents.matrix_table import read_matrix
+from motiflab.graphs.contents.options import Options
+from motiflab.graphs.contents.wiring import Contents
+from motiflab.graphs.tables.faults import Fault, quoted
+from motiflab.graphs.tables.headings import corner_rows, names_both_ends, role
+from motiflab.graphs.tables.numbers import is_missing, is_number, is_word
+from motiflab.graphs.tables.separators import SPACES
+from motiflab.graphs.tables.table import Row, Table, trimmed
 
 _MOST_TITLE_ROWS = 30
+_UNDIRECTED = re.compile(r"(?i)\W*undirected( (graph|network)\b|\W*$)")
 _FRACTION = re.compile(r"-?[0-9]*[.,][0-9]*[1-9][0-9]*|.*[0-9][eE]-[0-9]*[1-9][0-9]*")
 
 
-def interpret(table: Table, options: Options) -> Wiring:
-    if table.rows[0].cells[0].casefold().startswith(("*vertices", "*network")):
-        raise Fault(table.rows[0].line, "this is Pajek's format. Save it as GraphML or GML.")
-    start, wiring = (
+def interpret(table: Table, options: Options) -> Contents:
+    counts = table.rows.pop(0) if options.counts and table.rows[1:] else None
+    if counts:
+        table = trimmed(table.rows, table.separator, table.comments)
+    start, contents = (
         _labelled_matrix(table, options)
         or _headed_edge_list(table, options)
         or _bare_table(table, options)
     )
     # What was passed over must not be data.
     for row in table.rows[:start]:
-        names = [cell for cell in row.filled[:2] if cell in wiring.nodes and is_word(cell)]
+        names = [cell for cell in row.filled[:2] if cell in contents.nodes and is_word(cell)]
         is_prose = table.separator == SPACES and len(row.cells) > table.usual_width
         if (names and not is_prose) or not any(map(is_word, row.cells)):
             raise Fault(
@@ -36,25 +40,44 @@ def interpret(table: Table, options: Options) -> Wiring:
                 "Put # before a title; complete a row, or move it below the header.",
             )
     for row in table.comments:
-        if row.cells[0] in wiring.nodes:
+        if row.cells[0] in contents.nodes:
             raise Fault(
                 row.line,
                 f"this may be a comment, or about the node {quoted(row.cells[0])}. Put the name "
                 "in double quotes.",
             )
     if start:
-        wiring.notes.append(f"{counted(start, 'title line')} skipped")
+        contents.notes.append(f"{counted(start, 'title line')} skipped")
     if inside := sum(row.line > table.rows[start].line for row in table.comments):
-        wiring.notes.append(f"{counted(inside, 'comment')} among the rows skipped")
-    return wiring
+        contents.notes.append(f"{counted(inside, 'comment')} among the rows skipped")
+    if counts:
+        apply_counts(counts, table.rows[start:], contents)
+    if any(_UNDIRECTED.match(" ".join(row.cells)) for row in table.comments):
+        _run_both_ways(contents)
+    return contents
 
 
-def _labelled_matrix(table: Table, options: Options) -> tuple[int, Wiring] | None:
+def _run_both_ways(contents: Contents) -> None:
+    """A list that calls itself undirected may still have each edge in both directions."""
+    pairs = set(zip(contents.links.source.tolist(), contents.links.target.tolist(), strict=True))
+    if contents.is_list and all(i == j or (j, i) not in pairs for i, j in pairs):
+        contents.links = contents.links._replace(directed=False)
+
+
+def _labelled_matrix(table: Table, options: Options) -> tuple[int, Contents] | None:
     """A row that lists the names with which the rows below it begin."""
     width = table.usual_width
     for start, row in enumerate(table.rows[:_MOST_TITLE_ROWS]):
         below = table.rows[start + 1 :]
         if not below or len(row.cells) not in (width - 1, width):
+            continue
+        # Columns to the left of the labels, such as each cell's class, have no heading either.
+        blanks = next(index for index, cell in enumerate(row.cells) if cell)
+        if blanks > 1 and len(row.cells) == width:
+            row, *below = (Row(line, cells[blanks - 1 :]) for line, cells in [row, *below])
+            names = {each.cells[0] for each in below if each.cells}
+            if not names.isdisjoint(row.filled) and all(row.cells[1:]) and "" not in names:
+                return start, read_matrix(row, below, True, options, table.usual_decimal)
             continue
         # R leaves the corner out, and between spaces an empty one cannot be seen.
         corner, *across = [""] * (width - len(row.cells)) + row.cells
@@ -84,8 +107,20 @@ def _are_labels(
         return True
     if _is_header([corner, *across], options):
         return False
+    if is_marked and len(across) > 1 and (shared > 0 or "/" in corner):
+        return True
+    # Rows and columns may have few nodes in common, or none.
+    is_named = all(map(is_word, [*across, *down])) and len(set(down)) == len(down)
+    has_numbers = not any(is_word(cell) for row in below[:20] for cell in row.cells[1:])
+    is_declared = options.rows or (has_corner and not corner and len(across) > 1)
+    if (
+        has_numbers
+        and not options.columns
+        and (names_both_ends(corner) or (is_named and is_declared))
+    ):
+        return True
     if is_marked and len(across) > 1:
-        return shared > 0 or ("/" in corner)
+        return False
     return len(across) > 2 and 2 * shared > len(across) and any(map(is_word, across))
 
 
@@ -117,7 +152,7 @@ def _is_header(cells: list[str], options: Options) -> bool:
     return {"source", "target"} <= set(map(role, cells)) and not any(map(is_number, cells))
 
 
-def _headed_edge_list(table: Table, options: Options) -> tuple[int, Wiring] | None:
+def _headed_edge_list(table: Table, options: Options) -> tuple[int, Contents] | None:
     width = table.usual_width
     top = list(enumerate(table.rows[:_MOST_TITLE_ROWS]))
     found = [(index, row) for index, row in top if _is_header(row.cells, options)]
@@ -162,7 +197,7 @@ def _roles(cells: list[str]) -> list[str]:
     return [each for each in map(role, cells) if each in ("source", "target")] or [""]
 
 
-def _edge_list(table: Table, header: Row, rows: list[Row], options: Options) -> Wiring:
+def _edge_list(table: Table, header: Row, rows: list[Row], options: Options) -> Contents:
     width = len(header.cells)
     if not rows:
         raise Fault(header.line, "there are no rows below the header. Add the edges.")
@@ -183,7 +218,7 @@ def _edge_list(table: Table, header: Row, rows: list[Row], options: Options) -> 
     return read_edge_list(header, rows, options, table.usual_decimal)
 
 
-def _bare_table(table: Table, options: Options) -> tuple[int, Wiring]:
+def _bare_table(table: Table, options: Options) -> tuple[int, Contents]:
     """No header that is understood: the shape must tell."""
     width = table.usual_width
     if width < 2:
@@ -192,6 +227,11 @@ def _bare_table(table: Table, options: Options) -> tuple[int, Wiring]:
             f"{_shown(table.rows[-1])} is a single column. Give an edge list or a matrix, with "
             "commas, semicolons, tabs or spaces between the cells.",
         )
+    for at, row in enumerate(table.rows[:_MOST_TITLE_ROWS]):
+        if not any(map(is_word, row.cells)):
+            refuse_possible_counts(table.rows[at:], options)
+        if not any(map(is_word, row.cells)) or _may_begin_table(row, width):
+            break
     start = next((i for i, row in enumerate(table.rows) if _may_begin_table(row, width)), 0)
     first, *below = rows = table.rows[start:]
     if not options.columns and (matrix := _bare_matrix(table, rows, options)):
@@ -259,7 +299,7 @@ def _is_whole(cell: str) -> bool:
         return False
 
 
-def _bare_matrix(table: Table, rows: list[Row], options: Options) -> Wiring | None:
+def _bare_matrix(table: Table, rows: list[Row], options: Options) -> Contents | None:
     """A matrix with labels on one side or none."""
     width = len(rows[0].cells)
     first, *below = rows

@@ -7,9 +7,8 @@ import unicodedata
 from pathlib import Path
 
 from motiflab.errors import suggest
-from motiflab.graphs.faults import Fault
-
-MOST_BYTES = 500_000_000
+from motiflab.graphs.tables import archives
+from motiflab.graphs.tables.faults import Fault
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -18,63 +17,70 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_OTHER_FORMATS = {
-    b"PK\x03\x04": "a workbook, an .npz or another zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"\x1f\x8b": "compressed",
-    b"\x89HDF": "an HDF5 file",
-    b"MATLAB 5": "a MATLAB file",
-    b"%%MatrixMarket": "a Matrix Market file",
+_NOT_TEXT = {
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a workbook or an archive. Save the table as CSV",
+    rb"\x89HDF": "an HDF5 file. Save the table as CSV or .npy",
+    rb"MATLAB \d.\d MAT": "a MATLAB file. Save the table as CSV",
+    rb"\x80[\x02-\x05]": "a pickle, which is unsafe to load. Save it as CSV, .npy or GraphML",
+    rb"(?s).{257}ustar(\x0000|  \x00)": "a tar archive. Unpack it, and give the file within",
 }
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _ODD_SPACE = re.compile("[\u00a0\u2007\u2009\u202f]")
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
+_CONTROLS = "".join(map(chr, [*range(9), *range(14, 32), 127]))
 
 
 def read_bytes(name: str | os.PathLike[str]) -> bytes:
+    """The file's content, unpacked if it is compressed."""
     path = Path(name)
     try:
         path = path.expanduser() if path.parts[:1] == ("~",) else path
         with path.open("rb") as file:
             # A pipe has no size, so the reading is bounded too.
-            too_large = path.stat().st_size > MOST_BYTES
-            data = b"" if too_large else file.read(MOST_BYTES + 1)
+            too_large = path.stat().st_size > archives.MOST_BYTES
+            data = b"" if too_large else file.read(archives.MOST_BYTES + 1)
     except FileNotFoundError:
         names = sorted(other.name for other in path.parent.glob("*.*") if other.is_file())
         hint = suggest(path.name, names).partition("Choices:")[0]
         raise Fault(None, f"there is no such file. {hint}Check the path.") from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise Fault(None, f"it cannot be read: {cause}. Give a network's file.") from None
-    if too_large or len(data) > MOST_BYTES:
-        raise Fault(None, f"it is larger than {MOST_BYTES // 10**6} MB. Give a part of it.")
-    return data
+        raise Fault(None, f"it cannot be read: {cause}. Check the path.") from None
+    if too_large or len(data) > archives.MOST_BYTES:
+        raise Fault(
+            None, f"it is larger than {archives.MOST_BYTES // 10**6} MB. Give a part of it."
+        )
+    return archives.uncompressed(data)
 
 
-def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
-    """Text with plain line ends and spaces. An encoding that had to be guessed is noted."""
-    for start, what in _OTHER_FORMATS.items():
-        if data.startswith(start):
-            raise Fault(None, f"it is {what}. Save the network as CSV, .npy, GraphML or GML.")
+def decode(data: bytes, encoding: str | None, notes: list[str], prefix: str = "motif.") -> str:
+    """Text with plain line ends and spaces. An encoding that had to be guessed is noted.
+
+    `prefix` starts the key `encoding` in messages.
+    """
+    for start, what in _NOT_TEXT.items():
+        if re.match(start, data):
+            raise Fault(None, f"it is {what}.")
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     declared = _DECLARED.match(data)
     if not marked and not encoding and declared and not re.match(rb"(?i)utf", declared[1]):
         encoding = declared[1].decode()
     known = marked or encoding or _unmarked_utf16(data)
     try:
-        text = _decoded(data, known or "utf-8")
+        text = _decoded(data, known or "utf-8", prefix)
     except Fault:
         # Beside valid UTF-8, a stray byte is damage, and no sign of a code page.
         if known or _has_utf8(data):
             raise
-        text = _decoded(data, "cp1252")
-        notes.append("read as Windows-1252 (motif.encoding names another code page)")
-    text = re.sub(r"\r+\n|\r", "\n", text.removesuffix("\x1a"))
-    if control := _CONTROL.search(text):
+        text = _decoded(data, "cp1252", prefix)
+        notes.append(f"read as Windows-1252 ({prefix}encoding names another code page)")
+    text = text.removesuffix("\x1a").replace("\r\n", "\n")
+    text = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+    # Looking for each character is much quicker than the pattern.
+    if any(char in text for char in _CONTROLS) and (control := re.search(f"[{_CONTROLS}]", text)):
         raise Fault(
             text.count("\n", 0, control.start()) + 1,
-            f"{control[0]!r} is not text. Give a CSV, .npy, GraphML or GML file.",
+            f"{control[0]!r} is not text, and the file has no known format. Save it as CSV.",
         )
     return text if text.isascii() else plain(text)
 
@@ -96,16 +102,16 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _decoded(data: bytes, encoding: str) -> str:
+def _decoded(data: bytes, encoding: str, prefix: str) -> str:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         raise Fault(
             data[: error.start].decode(encoding, "replace").count("\n") + 1,
-            f"this is not {encoding} text. Save the file as UTF-8, or give its motif.encoding, "
+            f"this is not {encoding} text. Save the file as UTF-8, or give its {prefix}encoding, "
             "such as cp1250 or shift_jis.",
         ) from None
     except (LookupError, ValueError):
         raise Fault(
-            None, f"{encoding!r} is no encoding. Give a motif.encoding such as utf-8 or cp1250."
+            None, f"{encoding!r} is no encoding. Give {prefix}encoding=utf-8, cp1250 or the like."
         ) from None

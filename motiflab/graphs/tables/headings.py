@@ -29,6 +29,10 @@ def role(heading: str) -> str | None:
     return _ROLE_OF.get(words[0]) if len(words) == 1 else None
 
 
+def names_both_ends(corner: str) -> bool:
+    return bool(corner_rows(corner)) and len(_words(corner)) == 2
+
+
 def corner_rows(corner: str) -> str | None:
     """What the rows are, from `pre/post`, `to\\from`, or just `source`."""
     roles = [_ROLE_OF.get(word) for word in _words(corner)]

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from motiflab.graphs.faults import Fault, quoted
+from motiflab.graphs.tables.faults import Fault, quoted
 
 _MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}
@@ -34,13 +34,18 @@ def is_word(text: str) -> bool:
     return bool(text) and not is_number(text) and not is_missing(text)
 
 
-def read_numbers(
-    cells: Iterable[tuple[int, str]], decimal: str | None, usual: str
+def parse_numbers(
+    cells: Iterable[tuple[int, str]],
+    decimal: str | None,
+    usual: str,
+    remedy: str = "Write the weight, or 0 for no edge.",
+    prefix: str = "motif.",
 ) -> dict[str, float]:
     """The value of each text in (line, text). All of them must have one decimal mark.
 
     `usual` is the mark that goes with the file's separator. It settles 1.234 and 1,234 where
     nothing else does, unless the other mark occurs: taking that for thousands would be a guess.
+    `remedy` is for a cell that is no number, and `prefix` starts the key `decimal` in messages.
     """
     lines: dict[str, int] = {}
     for line, text in cells:
@@ -49,14 +54,14 @@ def read_numbers(
     for text, marks in fits.items():
         if not marks:
             cause = f"{quoted(text)} is not a finite number" if text else "a number is missing"
-            raise Fault(lines[text], f"{cause}. Write the weight, or 0 for no edge.")
+            raise Fault(lines[text], f"{cause}. {remedy}")
     settling = next((text for text, marks in fits.items() if len(marks) == 1), None)
     mark = _MARKS[decimal] if decimal else fits[settling][0] if settling else usual
     has_thousands = decimal or any(_OTHER[mark] in t for t in fits if fits[t] == [mark])
     values = {}
     for text, marks in fits.items():
         if mark not in marks:
-            reason = f"motif.decimal={decimal}" if decimal else quoted(settling or "")
+            reason = f"{prefix}decimal={decimal}" if decimal else quoted(settling or "")
             raise Fault(
                 lines[text],
                 f"{quoted(text)} has another decimal mark than {reason}. Use one throughout.",
@@ -65,10 +70,10 @@ def read_numbers(
             raise Fault(
                 lines[text],
                 f"in {quoted(text)}, '{_OTHER[mark]}' may mark decimals or thousands. Say which "
-                "is the decimal mark: motif.decimal=point or motif.decimal=comma.",
+                f"is the decimal mark: {prefix}decimal=point or {prefix}decimal=comma.",
             )
         digits = re.sub(f"[{_OTHER[mark]} '’]", "", text).replace(mark, ".")
         values[text] = float(re.sub("[−–]", "-", digits))
         if not math.isfinite(values[text]):
-            raise Fault(lines[text], f"{quoted(text)} is too large. Scale the weights down.")
+            raise Fault(lines[text], f"{quoted(text)} is too large. Scale the numbers down.")
     return values

@@ -5,8 +5,8 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from motiflab.graphs.headings import role
-from motiflab.graphs.numbers import is_number
+from motiflab.graphs.tables.headings import role
+from motiflab.graphs.tables.numbers import is_number
 
 SPACES = " "
 """Any run of spaces and tabs."""

@@ -9,6 +9,8 @@ from motiflab.graphs.attributes import conditions
 
 
 class Options(Configurable):
+    """How to read a file."""
+
     rows: str | None = param(None, choices=("source", "target", None))
     columns: list | None = None
     where: str | list | None = None
@@ -18,6 +20,10 @@ class Options(Configurable):
     types_path: str | None = None
     encoding: str | None = None
     decimal: str | None = param(None, choices=("point", "comma", None))
+    sheet: str | int | None = None
+    variable: str | None = None
+    labels: str | None = None
+    counts: bool | None = None
 
     @classmethod
     def checked(cls, **given: Any) -> Self:

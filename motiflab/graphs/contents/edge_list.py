@@ -1,19 +1,21 @@
 """A row per edge."""
 
+import numpy as np
+
 from motiflab.errors import counted, suggest
 from motiflab.graphs.attributes import is_same
-from motiflab.graphs.faults import Fault, quoted
-from motiflab.graphs.headings import role
-from motiflab.graphs.numbers import is_word, read_numbers
-from motiflab.graphs.options import Options
-from motiflab.graphs.table import Row
-from motiflab.graphs.wiring import Edge, Wiring, check_size
+from motiflab.graphs.contents.options import Options
+from motiflab.graphs.contents.wiring import Contents, attribute_columns, check_size, links_of
+from motiflab.graphs.tables.faults import Fault, quoted
+from motiflab.graphs.tables.headings import role
+from motiflab.graphs.tables.numbers import is_word, parse_numbers
+from motiflab.graphs.tables.table import Row
 
 _COUNTERS = {"", "id", "index", "edge", "key", "no", "no.", "nr", "#", "unnamed: 0", "label"}
 _DIRECTED = {"directed": True, "undirected": False}
 
 
-def read_edge_list(header: Row, rows: list[Row], options: Options, usual_decimal: str) -> Wiring:
+def read_edge_list(header: Row, rows: list[Row], options: Options, usual_decimal: str) -> Contents:
     """Each row has a cell for each heading. A file without a header has empty headings."""
     check_size(0, len(rows))
     source, target = _ends(header, options)
@@ -22,7 +24,7 @@ def read_edge_list(header: Row, rows: list[Row], options: Options, usual_decimal
     values = {}
     if weight is not None:
         cells = ((row.line, row.cells[weight]) for row in kept)
-        values = read_numbers(cells, options.decimal, usual_decimal)
+        values = parse_numbers(cells, options.decimal, usual_decimal)
     way = _direction_column(header, rows)
     nodes: dict[str, int | None] = {}
     edges = []
@@ -31,11 +33,22 @@ def read_edge_list(header: Row, rows: list[Row], options: Options, usual_decimal
         nodes.setdefault(row[target], line)
         value = 1.0 if weight is None else values[row[weight]]
         directed = way is None or _DIRECTED[row[way].casefold()]
-        edges.append(Edge(row[source], row[target], value, directed))
-    used = {source, target, weight, way, *(column(header, c, "where") for c in options.conditions)}
-    if unused := [_title(header, i) for i in range(len(header.cells)) if i not in used]:
-        notes.append(f"not used: {', '.join(unused[:6])}")
-    return Wiring(f"edge list of {counted(len(rows), 'row')}", nodes, edges, notes)
+        edges.append((row[source], row[target], value, directed))
+    others = other_columns(header, kept, {source, target, weight, way}, options, usual_decimal)
+    form = f"edge list of {counted(len(rows), 'row')}"
+    return Contents(form, nodes, links_of(nodes, edges), notes, others, is_list=True)
+
+
+def other_columns(
+    header: Row, rows: list[Row], used: set[int | None], options: Options, usual_decimal: str
+) -> dict[str, np.ndarray]:
+    """As attributes. A column without a heading of its own is named by its number."""
+    columns: dict[str, list[str]] = {}
+    for index, heading in enumerate(header.cells):
+        if index not in used and any(cells := [row.cells[index] for row in rows]):
+            is_own = heading and header.cells.count(heading) == 1
+            columns[heading if is_own else str(index + 1)] = cells
+    return attribute_columns(columns, options.decimal, usual_decimal)
 
 
 def column(header: Row, given: object, key: str) -> int:

@@ -4,11 +4,11 @@ import html
 import re
 from typing import Any, NamedTuple
 
-from motiflab.graphs.faults import Fault, quoted
-from motiflab.graphs.options import Options
-from motiflab.graphs.records import Record, Records
-from motiflab.graphs.text import plain
-from motiflab.graphs.wiring import Wiring
+from motiflab.graphs.contents.options import Options
+from motiflab.graphs.contents.records import Record, Records
+from motiflab.graphs.contents.wiring import Contents
+from motiflab.graphs.tables.faults import Fault, quoted
+from motiflab.graphs.tables.text import plain
 
 _TOKEN = re.compile(r'#.*|"[^"]*"|[][\n"]|[^][\s"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
@@ -18,13 +18,15 @@ _SINGLE = {"id", "label", "source", "target", "weight", "value", "directed", "ty
 
 
 class Item(NamedTuple):
+    """A key with its value."""
+
     line: int
     key: str
     value: Any
     """Text, or a list of items."""
 
 
-def read_gml(text: str, options: Options) -> Wiring:
+def read_gml(text: str, options: Options) -> Contents:
     graphs = [item for item in _parse(text) if item.key == "graph" and isinstance(item.value, list)]
     if len(graphs) != 1:
         line = graphs[1].line if graphs else None
@@ -43,11 +45,15 @@ def read_gml(text: str, options: Options) -> Wiring:
             )
     nodes = records.by_id()
     given = {i: node.values.get("label") or node.values.get("name") for i, node in nodes.items()}
-    if any(given.values()) or not all(re.fullmatch("-?[0-9]{1,18}", name) for name in nodes):
-        return records.wiring({name: label or name for name, label in given.items()}, options, [])
+    if (
+        options.labels
+        or any(given.values())
+        or not all(re.fullmatch("-?[0-9]{1,18}", name) for name in nodes)
+    ):
+        return records.contents({name: label or name for name, label in given.items()}, options, [])
     numbers = {name: str(number) for number, name in enumerate(sorted(nodes, key=int), 1)}
     records.graph = {key: numbers.get(name, name) for key, name in records.graph.items()}
-    return records.wiring(numbers, options, ["nodes numbered from 1 in the order of their ids"])
+    return records.contents(numbers, options, ["nodes numbered from 1 in the order of their ids"])
 
 
 def _record(item: Item) -> Record:

@@ -1,0 +1,1 @@
+"""What the formats share: from tables, matrices and records to a graph."""
