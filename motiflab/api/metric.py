@@ -38,10 +38,10 @@ class Metric(Plugin):
     long_name: ClassVar[str] = ""
     """The axis label; by default the metric's name."""
     units: ClassVar[str] = ""
-    """May hold {time}, {frequency} and {signal}, which stand for the model's units."""
+    """May hold the model's units as {time}, {frequency}, {second} (its inverse) and {signal}."""
 
     def needs(self, run: "Run") -> Any:
-        """One of `run`'s building blocks, or a tuple of them. Nothing else is kept."""
+        """One of `run`'s readings, or a tuple of them. Nothing else is kept."""
         return run.trace()
 
     def measure(self, run: "Run", *data: Any, **_: Any) -> np.ndarray:

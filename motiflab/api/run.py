@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from motiflab.api.events import Binning
 from motiflab.api.metric import NotApplicable
 from motiflab.api.plugin import State, Value
-from motiflab.api.symbols import Symbol, lift, node, walk
+from motiflab.api.symbols import Symbol, as_written, lift, node, walk
 from motiflab.errors import AuthorError, UserError, suggest
 
 if TYPE_CHECKING:
@@ -182,7 +183,7 @@ class Run:
         if len(self._system.batch.parts("model")) > 1:  # some may lack the variable
             known = signal == signal
             mean = self.node_mean(np.where(known, signal, 0)) / self.node_mean(known)
-        return node("one_node", mean)
+        return node("one_node", mean, value=0)
 
     def phase(self, source: Phase = "auto") -> Value:
         """Radians in [−π, π]; NaN where undefined, as before the first event and after the last.
@@ -258,20 +259,24 @@ class Run:
             raise AuthorError("event_counts: it takes at least one bin, and a width above 0")
         if self.mean_field:
             self._on_use("mean_field")
-        binning = int(bins), float(width or self.samples / bins), bool(fold), float(start)
-        return node("event_counts", self._events(), value=(*binning, self.mean_field))
+        binning = int(bins), float(width or max(self.samples, 1) / bins), bool(fold), float(start)
+        return node("event_counts", self._events(), value=Binning(*binning, self.mean_field))
 
-    def peaks(self, signal: Value = None, prominence: float | None = None) -> Value:
-        """Reading: `Events` at local maxima above 0 with a prominence of `prominence`·mean|x|."""
+    def peaks(
+        self, signal: Value = None, prominence: float | None = None, above: float = 0
+    ) -> Value:
+        """Reading: `Events` at local maxima over `above`, of prominence `prominence`·mean|x|."""
         signal = self.signal if signal is None else _signal(signal)
         share = (
             self._system.batch.model.plugin.peak_prominence if prominence is None else prominence
         )
-        return node("peaks", signal, self.mean(abs(signal)), value=float(share))
+        return node("peaks", signal, self.mean(abs(signal)), value=(float(share), float(above)))
 
-    def peak_height(self, signal: Value = None, prominence: float | None = None) -> Value:
+    def peak_height(
+        self, signal: Value = None, prominence: float | None = None, above: float = 0
+    ) -> Value:
         """Reading: the mean height of `peaks`, (trial, node). Also a signal."""
-        return node("peak_height", self.peaks(signal, prominence))
+        return node("peak_height", self.peaks(signal, prominence, above))
 
     def fourier(self, signal: Value, bins: ArrayLike, samples: int | None = None) -> Value:
         """Reading: `np.fft.fft(x[:samples])[bins]`, (trial, node, bin), with no trace kept."""
@@ -298,4 +303,4 @@ def _signal(value: Value) -> Symbol:
     for part in walk([signal], stop=lambda part: part.op in of_events):
         if part.op in _NO_SIGNALS:
             raise AuthorError(f"run.{part.op}() is no signal: use its result in measure()")
-    return signal.as_number()
+    return as_written([signal.as_number()])[0]

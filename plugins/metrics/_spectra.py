@@ -10,22 +10,29 @@ ROUNDING = 1 + 1e-12
 """Keeps a product such as 0.29 × 100 from falling below the whole number that it stands for."""
 
 
-def whole_periods(run: Run, margin: int = 0) -> tuple[int, int]:
+class Stimulated(Metric):
+    """A metric of the response to one stimulus."""
+
+    stimulus: str | None = param(None, "the NAME of a stimulus@NAME; by default the unnamed one")
+
+
+def whole_periods(run: Run, margin: int = 0, stimulus: str | None = None) -> tuple[int, int]:
     """How many stimulus periods fit in the measured span, and how many samples they take.
 
     The first is also the stimulus's Fourier bin. `margin` bins on each side of it must lie
     between zero and the Nyquist frequency.
     """
-    cycles_per_step = run.frequency * run.time_scale * run.dt
+    cycles_per_step = run.frequency_of(stimulus) * run.time_scale * run.dt
     periods = math.floor(run.samples * min(cycles_per_step, 1) * ROUNDING)
+    key = f"{stimulus or 'stimulus'}.frequency"
     if periods <= margin:
         raise NotApplicable(
             f"it takes {margin + 1} or more periods of the stimulus, and sim.duration holds "
-            f"{periods}: raise sim.duration or stimulus.frequency"
+            f"{periods}: raise sim.duration or {key}"
         )
     samples = min(run.samples, round(periods / cycles_per_step))
     if 2 * (periods + margin) >= samples:
-        raise NotApplicable("stimulus.frequency is too high for sim.dt: lower one of them")
+        raise NotApplicable(f"{key} is too high for sim.dt: lower one of them")
     return periods, samples
 
 

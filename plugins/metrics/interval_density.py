@@ -4,6 +4,7 @@ import numpy as np
 
 from motiflab import Axis, Events, Metric, NotApplicable, Run, Value, param, register
 
+from ._axes import tidy
 from ._trains import bin_steps
 
 
@@ -34,7 +35,7 @@ class IntervalDensity(Metric):
     def axis(self, run: Run) -> Axis:
         bins, width = self._bins(run)
         centres = (np.arange(bins) + 0.5) * width * run.dt
-        return Axis("interval", centres.round(12 - math.ceil(math.log10(centres[-1]))), "{time}")
+        return Axis("interval", tidy(centres), "{time}")
 
     def needs(self, run: Run) -> Value:
         if bin_steps(run, self.bin_width) > run.samples:

@@ -1,8 +1,12 @@
 import numpy as np
 
-from motiflab import Metric, NotApplicable, Run, Value, register
+from motiflab import Metric, NotApplicable, Run, Value, param, register
+
+from ._wiring import links
 
 DISTANCES_AT_ONCE = 4_000_000
+MOST_VISITS = 2e10
+"""Of nodes and edges, from all sources together: about a quarter of an hour."""
 
 
 @register("path_length")
@@ -13,6 +17,10 @@ class PathLength(Metric):
     out. It is at least 1, and (n + 1)/4 for an undirected cycle with an odd number n of nodes.
     """
 
+    sources: int | None = param(
+        None, "estimate it from the paths that start at so many random nodes", at_least=1
+    )
+
     over = "network"
     best = None
     long_name = "mean path length"
@@ -21,19 +29,25 @@ class PathLength(Metric):
     def needs(self, run: Run) -> Value:
         if run.nodes < 2:
             raise NotApplicable("it needs at least two nodes")
+        visits = run.nodes * (run.nodes + run.edge_count)
+        if self.sources is None and visits > MOST_VISITS and not run.is_complete:
+            raise NotApplicable(
+                f"the paths from all {run.nodes:,} nodes would take too long. Set its option "
+                "sources=100 to estimate it from that many"
+            )
         return ()
 
     def measure(self, run: Run) -> Value:
-        import networkx as nx
         from scipy.sparse.csgraph import dijkstra
 
-        adjacency = nx.to_scipy_sparse_array(run.graph, weight=None, dtype=float)
-        # scipy 1.13 finds paths only with 32-bit indices.
-        adjacency.indices = adjacency.indices.astype(np.int32)
-        adjacency.indptr = adjacency.indptr.astype(np.int32)
+        if run.is_complete:
+            return 1.0
+        adjacency = links(run)
+        chosen = np.random.default_rng(0).permutation(run.nodes)[: self.sources]
         length, pairs = 0.0, 0
-        for sources in np.array_split(np.arange(run.nodes), 1 + run.nodes**2 // DISTANCES_AT_ONCE):
-            distance = dijkstra(adjacency, indices=sources)
+        at_once = max(1, DISTANCES_AT_ONCE // run.nodes)
+        for first in range(0, len(chosen), at_once):
+            distance = dijkstra(adjacency, indices=chosen[first : first + at_once])
             joined = distance[np.isfinite(distance) & (distance > 0)]
             length, pairs = length + joined.sum(), pairs + joined.size
         return length / pairs if pairs else np.nan

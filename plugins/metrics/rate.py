@@ -15,7 +15,9 @@ class Rate(Metric):
     units = "{frequency}"
 
     def needs(self, run: Run) -> Value:
-        return run.events()
+        # A subclass with a `measure` of its own expects the events themselves.
+        return run.event_counts() if type(self).measure is Rate.measure else run.events()
 
-    def measure(self, run: Run, events: Events) -> np.ndarray:
-        return events.count / (run.duration * run.time_scale)
+    def measure(self, run: Run, events: Events | np.ndarray) -> np.ndarray:
+        count = events.count if isinstance(events, Events) else events[..., 0]
+        return count / (run.duration * run.time_scale)

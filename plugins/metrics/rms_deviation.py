@@ -7,15 +7,16 @@ from motiflab import Metric, NotApplicable, Run, Value, param, register
 
 @register("rms_deviation")
 class RmsDeviation(Metric):
-    """Spread σ between the nodes: the time mean of the std over nodes (ddof 0) of x/A.
+    """Spread σ between the nodes: the time mean of the std over nodes of x/A.
 
     A is each node's own size, so signals that differ by a positive factor give 0. Two in
     anti-phase give 1, or 2/π for sines with `normalize=peak`.
     """
 
-    normalize: Literal["amplitude", "peak"] = param(
-        "amplitude", "A is the mean of abs(x), or the mean height of the peaks"
+    normalize: Literal["amplitude", "peak", "all_peaks"] = param(
+        "amplitude", "A is the mean of abs(x), of the peaks' heights, or of every local maximum"
     )
+    ddof: int = param(0, "the std divides by the number of nodes less this", at_least=0, at_most=1)
 
     over = "network"
     best = "low"
@@ -25,6 +26,12 @@ class RmsDeviation(Metric):
     def needs(self, run: Run) -> Value:
         if run.nodes < 2:
             raise NotApplicable("it needs at least two nodes")
-        size = run.peak_height() if self.normalize == "peak" else run.mean(abs(run.signal))
+        if self.normalize == "all_peaks":
+            size = run.peak_height(prominence=0, above=-np.inf)
+        else:
+            size = run.peak_height() if self.normalize == "peak" else run.mean(abs(run.signal))
         scaled = run.signal * (1 / size)
         return run.mean(np.sqrt(run.node_mean((scaled - run.node_mean(scaled)) ** 2)))
+
+    def measure(self, run: Run, deviation: np.ndarray) -> np.ndarray:
+        return deviation * np.sqrt(run.nodes / (run.nodes - self.ddof))

@@ -1,10 +1,10 @@
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from motiflab import Events, Metric, Run, Value, param, register
+from motiflab import Events, Run, Value, param, register
 
-from ._spectra import whole_periods
+from ._spectra import Stimulated, whole_periods
 
 SIDE_BINS = 5
 ROUNDING_FLOOR = 1e-20
@@ -12,7 +12,7 @@ ROUNDING_FLOOR = 1e-20
 
 
 @register("snr")
-class SignalToNoise(Metric):
+class SignalToNoise(Stimulated):
     """Signal-to-noise ratio at the stimulus frequency: (S − N)/N.
 
     S is the trial-averaged periodogram at that frequency and N its mean over 5 bins on each
@@ -22,22 +22,29 @@ class SignalToNoise(Metric):
     """
 
     signal: Literal["voltage", "spikes"] = param(
-        "voltage", "the model's first variable, or its train of events"
+        "voltage", "measure the variable, or the train of events"
     )
+    decibel: bool = param(False, "give 10·log₁₀ of the ratio; undefined unless that is positive")
 
     best = "high"
     long_name = "signal-to-noise ratio"
     units = ""
 
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)
+        if self.decibel:
+            vars(self)["units"] = "dB"
+
     def needs(self, run: Run) -> Value:
-        bins, samples = _bins(run)
-        if self.signal == "spikes":
-            return run.events()
-        return run.fourier(run.signal, bins, samples), run.mean(run.signal**2)
+        bins, samples = _bins(run, self.stimulus)
+        if self.signal == "spikes" and not run.mean_field:
+            return run.events()  # far fewer than the samples
+        x = run.spikes if self.signal == "spikes" else run.signal
+        return run.fourier(x, bins, samples), run.mean(x**2)
 
     def measure(self, run: Run, *data: Value) -> np.ndarray:
-        bins, samples = _bins(run)
-        if self.signal == "spikes":
+        bins, samples = _bins(run, self.stimulus)
+        if isinstance(data[0], Events):
             spectrum, largest = _train_spectrum(data[0], bins, samples), data[0].count ** 2.0
         else:
             spectrum, largest = data[0], data[1] * float(samples) ** 2
@@ -47,11 +54,12 @@ class SignalToNoise(Metric):
 
     def combine(self, run: Run, total: np.ndarray, trials: np.ndarray) -> np.ndarray:
         signal, noise, largest = np.moveaxis(total, -1, 0)
-        return np.where(noise > ROUNDING_FLOOR * largest, (signal - noise) / noise, np.nan)
+        ratio = np.where(noise > ROUNDING_FLOOR * largest, (signal - noise) / noise, np.nan)
+        return 10 * np.log10(np.where(ratio > 0, ratio, np.nan)) if self.decibel else ratio
 
 
-def _bins(run: Run) -> tuple[np.ndarray, int]:
-    periods, samples = whole_periods(run, SIDE_BINS)
+def _bins(run: Run, stimulus: str | None) -> tuple[np.ndarray, int]:
+    periods, samples = whole_periods(run, SIDE_BINS, stimulus)
     return periods + np.arange(-SIDE_BINS, SIDE_BINS + 1), samples
 
 

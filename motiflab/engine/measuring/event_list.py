@@ -1,8 +1,10 @@
 """The list that a kernel fills with events in the order of time, and its sorting into trains."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from motiflab.api.events import Events
+from motiflab.api.events import Binning, Events
 
 
 class EventList:
@@ -14,9 +16,14 @@ class EventList:
         self.room = np.array([[0, level]], np.int64)
         self._drained: list[np.ndarray] = []
 
+    @property
+    def fresh(self) -> np.ndarray:
+        """The rows since the last `drain`."""
+        return self.rows[0, : self.room[0, 0]]
+
     def drain(self, keep: bool = True) -> None:
         if keep and self.room[0, 0]:
-            self._drained.append(self.rows[0, : self.room[0, 0]].copy())
+            self._drained.append(self.fresh.copy())
         self.room[0, 0] = 0
 
     def take(self, trains: int) -> np.ndarray:
@@ -47,20 +54,27 @@ def _confirmed(peaks: np.ndarray) -> np.ndarray:
     return np.flatnonzero((peaks[following, 1:3] == peaks[: sure[-1] + 1, 1:3]).all(axis=1))
 
 
+def add_counts(counts: np.ndarray, binning: Binning, step: np.ndarray, train: np.ndarray) -> None:
+    """Adds events to `counts`, over (run, node, bin)."""
+    index = binning.index(step)
+    inside = (index >= 0) & (index < binning.bins)
+    np.add.at(counts.reshape(-1), (train * binning.bins + index)[inside], 1)
+
+
 def of_runs(reading: Events | np.ndarray, chosen: np.ndarray) -> Events | np.ndarray:
     """The events, or the rows, of the runs for which `chosen` is true."""
     if not isinstance(reading, Events):
         return reading[chosen]
     kept = np.repeat(chosen, reading.count.sum(axis=1))
     height = None if reading.height is None else reading.height[kept]
-    return Events(reading.count[chosen], reading.step[kept], reading.dt, height)
+    return replace(reading, count=reading.count[chosen], step=reading.step[kept], height=height)
 
 
 def joined(parts: list[Events]) -> Events:
     heights = [part.height for part in parts if part.height is not None]
-    return Events(
-        np.concatenate([part.count for part in parts]),
-        np.concatenate([part.step for part in parts]),
-        parts[0].dt,
-        np.concatenate(heights) if heights else None,
+    return replace(
+        parts[0],
+        count=np.concatenate([part.count for part in parts]),
+        step=np.concatenate([part.step for part in parts]),
+        height=np.concatenate(heights) if heights else None,
     )

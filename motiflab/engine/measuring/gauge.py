@@ -131,6 +131,7 @@ class Gauge:
         known = {
             "{time}": time,
             "{frequency}": frequency,
+            "{second}": frequency and "s",
             "{signal}": frequency if "signal" in self._keys else signal,
         }
         for placeholder, unit in known.items():

@@ -4,9 +4,9 @@ from functools import cached_property
 
 from motiflab.api.metric import NotApplicable
 from motiflab.api.run import Run
-from motiflab.api.symbols import walk
 from motiflab.engine.measuring.gauge import Gauge
-from motiflab.engine.measuring.signals import VARIABLES, whole_traces
+from motiflab.engine.measuring.signals import VARIABLES, is_streamed, parts_of, whole_traces
+from motiflab.engine.measuring.smoothing import reach_of
 from motiflab.engine.outcome import MetricInfo
 from motiflab.engine.tracing.system import System
 
@@ -35,15 +35,17 @@ class Observation:
             for name, symbol in system.recordable.items()
             if name in batch.record.variables
         }
-        parts = walk(self.readings, lambda part: part.op in (*VARIABLES, "edge_values"))
+        parts = parts_of(self.readings)
         read = dict.fromkeys([*(x for x in parts if x.op in VARIABLES), *self.recorded.values()])
         # In the model's order, so that the same variables give the same step kernel.
         self.variables = tuple({x: None for x in system.recordable.values() if x in read} | read)
+        samples = batch.sim.measured_steps
+        smoothed = [x for x in parts if x.op == "smooth" and is_streamed(x)]
+        self.reach = max((max(reach_of(max(x.value), samples), 1) for x in smoothed), default=0)
+        """How many samples ahead a variable's smoothing looks."""
         self.whole_traces = whole_traces(self.readings)
-        if self.whole_traces:
-            self.whole_traces += len(self.recorded)
-        self.kept_samples = self.whole_traces * batch.sim.measured_steps
-        """About how many numbers the Meter holds for each node of a run, beyond one segment."""
+        self.kept_samples = self.whole_traces * samples + 2 * self.reach * len(self.variables)
+        """About how many numbers the Meter holds for each node of a run, beyond a few segments."""
 
     @cached_property
     def metrics(self) -> dict[str, MetricInfo]:

@@ -11,67 +11,100 @@ from motiflab.api.symbols import Symbol, inputs_of
 from motiflab.engine.compiler.code import INDEX, REAL, Cell, Val
 from motiflab.engine.compiler.expressions import Expressions
 from motiflab.engine.compiler.kernel import Kernel, KernelCode
+from motiflab.engine.measuring.signals import FILTERS, has_nodes
+from motiflab.engine.stepping.lanes import NODE_LANES
 
-SMOOTHING_TERMS = 6
+Roots = tuple[Symbol, ...]
 
 
 class _Pass(KernelCode):
     """Evaluates expressions of the arguments `signal0`, `signal1`…, ordered by `inputs_of`."""
 
-    def __init__(self, roots: tuple[Symbol, ...], width: int) -> None:
+    def __init__(self, roots: Roots, width: int, across_nodes: bool) -> None:
         super().__init__(width)
         leaves = enumerate(inputs_of(roots))
         self._signals = {leaf: self.timeline(f"signal{i}") for i, leaf in leaves}
+        self._across_nodes = across_nodes
         self.size = self.number("size")
+
+    def values(self, node: Val, row: Val) -> Expressions:
+        def load(leaf: Symbol) -> Val:
+            address = self._signals[leaf].at(node, row)
+            if self._across_nodes and not has_nodes(leaf):
+                return address.load(REAL).splat(self.width)
+            may_be_long = (leaf.args[0] if leaf.op == "at" else leaf).op in FILTERS
+            return self.row(self.look_ahead(address) if may_be_long else address)
+
+        return Expressions(self, load)
 
     @contextmanager
     def samples(self, node: Val) -> Iterator[tuple[Val, Expressions]]:
         with self.loop(self.count) as row:
+            yield row, self.values(node, row)
 
-            def load(leaf: Symbol) -> Val:
-                address = self._signals[leaf].at(node, row)
-                is_long = leaf.op in ("smooth", "hilbert_phase", "at")
-                return self.row(self.look_ahead(address) if is_long else address)
-
-            yield row, Expressions(self, load)
+    def store(self, root: Symbol) -> Kernel:
+        out = self.timeline("out")
+        with self.loop(self.size) as node, self.samples(node) as (row, value_of):
+            out.at(node, row).store(value_of(root))
+        return self.finish()
 
 
 @cache
-def store_kernel(root: Symbol, width: int) -> Kernel:
-    code = _Pass((root,), width)
-    out = code.timeline("out")
-    with code.loop(code.size) as node, code.samples(node) as (row, value_of):
-        out.at(node, row).store(value_of(root))
+def store_kernel(roots: Roots | Symbol, width: int, across_nodes: bool = False) -> Kernel:
+    """Writes one expression to the Timeline `out`."""
+    (root,) = roots if isinstance(roots, tuple) else (roots,)
+    return _Pass((root,), width, across_nodes).store(root)
+
+
+@cache
+def first_kernel(roots: Roots, width: int, across_nodes: bool) -> Kernel:
+    """The same for the step `origin` alone."""
+    code = _Pass(roots, width, across_nodes)
+    code.count = code.first.equals(code.number("origin")).select(code.index(1), 0)
+    return code.store(*roots)
+
+
+@cache
+def node_mean_kernel(roots: Roots, width: int, across_nodes: bool) -> Kernel:
+    """Writes each root's mean over `nodes` nodes to the Timeline `out`, with a root for a node.
+
+    Nodes that lie NODE_LANES apart are summed first, and then those sums in turn: an order that
+    is quick in both layouts. `out` has room for the former after the means.
+    """
+    code = _Pass(roots, width, across_nodes)
+    out, nodes = code.timeline("out"), code.number("nodes")
+    share = code.constant(REAL, 1) / nodes.cast(REAL, "sitofp")
+    if across_nodes:
+        with code.loop(code.count) as row:
+            sums = [Cell(code.full(0)) for _ in roots]
+            with code.loop(code.size) as node:
+                filled = (code.index(1) << (nodes - node * width).call("smin", width)) - 1
+                value_of, is_node = code.values(node, row), filled.conditions(width)
+                for root, total in zip(roots, sums, strict=True):
+                    total.set(total.get() + is_node.select(value_of(root), 0.0))
+            for i, total in enumerate(sums):
+                first, *others = map(total.get().lane, range(width))
+                out.at(code.index(i), row).store(sum(others, first) * share)
+        return code.finish()
+
+    lanes = nodes.call("smin", NODE_LANES)
+    with code.loop(lanes) as lane:
+        with code.loop(nodes, lane, NODE_LANES) as node, code.samples(node) as (row, value_of):
+            for i, root in enumerate(roots, len(roots)):
+                part = out.at(code.index(i), row)
+                part.store(node.equals(lane).select(0.0, code.row(part)) + value_of(root))
+        scale = (lane + 1).equals(lanes).select(share, 1.0).splat(width)
+        with code.loop(code.count) as row:
+            for i in range(len(roots)):
+                mean, part = (out.at(code.index(j), row) for j in (i, len(roots) + i))
+                mean.store((lane.equals(0).select(0.0, code.row(mean)) + code.row(part)) * scale)
     return code.finish()
 
 
 @cache
-def first_kernel(root: Symbol, width: int) -> Kernel:
-    code = _Pass((root,), width)
-    out, origin = code.timeline("out"), code.number("origin")
-    code.count = code.first.equals(origin).select(code.index(1), 0)
-    with code.loop(code.size) as node, code.samples(node) as (row, value_of):
-        out.at(node, row).store(value_of(root))
-    return code.finish()
-
-
-@cache
-def node_mean_kernel(root: Symbol, width: int) -> Kernel:
-    code = _Pass((root,), width)
-    out = code.timeline("out")
-    share = code.constant(REAL, 1) / code.size.cast(REAL, "sitofp")
-    with code.loop(code.size) as node:
-        scale = (node + 1).equals(code.size).select(share, 1.0).splat(width)
-        with code.samples(node) as (row, value_of):
-            before = node.equals(0).select(0.0, code.row(out.at(node, row)))
-            out.at(node, row).store((before + value_of(root)) * scale)
-    return code.finish()
-
-
-@cache
-def sums_kernel(roots: tuple[Symbol, ...], width: int) -> Kernel:
+def sums_kernel(roots: Roots, width: int, across_nodes: bool) -> Kernel:
     """Adds to `out` (node, root, 2, lane) each root's sum and count, leaving out NaN."""
-    code = _Pass(roots, width)
+    code = _Pass(roots, width, across_nodes)
     out = code.array("out", 1)
     with code.loop(code.size) as node:
         cells = [Cell(code.row(out.at(node), i)) for i in range(2 * len(roots))]
@@ -86,17 +119,17 @@ def sums_kernel(roots: tuple[Symbol, ...], width: int) -> Kernel:
 
 
 @cache
-def histogram_kernel(root: Symbol, width: int) -> Kernel:
+def histogram_kernel(roots: Roots, width: int, across_nodes: bool) -> Kernel:
     """Counts in `out` (node, bin + 1, lane), whose last bin takes the rest.
 
     `limits` holds low, high and the bins per unit.
     """
-    code = _Pass((root,), width)
+    code = _Pass(roots, width, across_nodes)
     out, bins = code.array("out", 1), code.number("bins").cast(REAL, "sitofp").splat(width)
     limits = code.array("limits").start
     low, high, density = ((limits + 8 * i).load(REAL).splat(width) for i in range(3))
     with code.loop(code.size) as node, code.samples(node) as (_, value_of):
-        value = value_of(root)
+        value = value_of(*roots)
         place = (value - low) * density
         place = (place < bins).select(place, bins - 1.0)
         place = ((value >= low) & (value <= high)).select(place, bins).to("i32", "fptosi")
@@ -134,42 +167,4 @@ def fourier_kernel(width: int) -> Kernel:
         for b in group:
             for i in (0, 1):
                 code.set_row(out.at(node, first + b), i, cells[b][i].get())
-    return code.finish()
-
-
-@cache
-def smoothing_kernel(width: int) -> Kernel:
-    """Convolves one node's whole signal with a sum of cosines cut at ±`reach` samples.
-
-    Each cosine's sliding sum obeys a recurrence, so the cost does not grow with the reach.
-    `terms` (term, 3) holds its factors, and `scale` (step,) the inverse of the weights'
-    sum. The recurrences restart every `stretch` samples to shed their rounding errors.
-    """
-    code = KernelCode(width)
-    signal, out = code.array("signal", 1), code.array("out", 1)
-    terms, zeros, scale = (code.array(name).start for name in ("terms", "zeros", "scale"))
-    reach, stretch = code.number("reach"), code.number("stretch")
-    with code.loop(code.count, step=stretch) as start:
-        lowest = (start - reach).call("smax", 0)
-
-        def sample(row: Val) -> Val:
-            return code.row(((row >= lowest) & (row < code.count)).select(signal.at(row), zeros))
-
-        cells = [(Cell(code.full(0)), Cell(code.full(0))) for _ in range(SMOOTHING_TERMS)]
-        with code.loop((start + stretch).call("smin", code.count), lowest - reach) as row:
-            code.look_ahead(signal.at(row + reach))
-            outer = sample(row + reach) + sample(row - reach - 2)
-            inner = sample(row + reach - 1) + sample(row - reach - 1)
-            for i, (total, change) in enumerate(cells):
-                own, of_outer, of_inner = (
-                    (terms + 8 * (3 * i + j)).load(REAL).splat(width) for j in range(3)
-                )
-                pushed = outer.fma(of_outer, inner.fma(of_inner, change.get()))
-                change.set(total.get().fma(own, pushed))
-                total.set(total.get() + change.get())
-            with code.when(row >= start):
-                value = sum((total.get() for total, _ in cells[1:]), cells[0][0].get())
-                code.look_ahead(out.at(row)).store(
-                    value * (scale + row * 8).load(REAL).splat(width)
-                )
     return code.finish()

@@ -1,18 +1,21 @@
-"""Kernels from signals to events, and from events to a phase."""
+"""Kernels from signals to events, and from events to signals."""
 
 import math
 from functools import cache
 
-from motiflab.engine.compiler.code import INDEX, POINTER, REAL, Cell
+import numpy as np
+
+from motiflab.engine.compiler.code import INDEX, POINTER, REAL, Cell, Val
 from motiflab.engine.compiler.kernel import Kernel, KernelCode
 
-PEAK_STATE = 4
-"""Rows of `state`: the extreme so far, whether it is a maximum, and its first and last step."""
+PEAK_START = np.array([-np.inf, -1, 0, 0])[:, None]
+"""Rows of `state`: the extreme so far times its sign; that sign, which is 1 for a maximum; the
+extreme's first step; and the last step of its plateau, if it has one."""
 
 
 @cache
-def peaks_kernel(width: int) -> Kernel:
-    """Lists maxima above 0 from which the signal falls by `depth` on each side, passing none.
+def peaks_kernel(width: int, across_nodes: bool) -> Kernel:
+    """Lists maxima above `lowest` from which the signal falls by `depth` each way, passing none.
 
     That is scipy's prominence, found in one pass. An entry of `found` holds the step, the train,
     the height, and whether it is confirmed. An unconfirmed one was equalled before the signal
@@ -20,47 +23,61 @@ def peaks_kernel(width: int) -> Kernel:
     """
     code = KernelCode(width)
     signal, depths, state = code.timeline("signal"), code.timeline("depth"), code.array("state", 1)
-    found, room = code.array("found").start, code.array("room").start
-    size, origin = code.number("size"), code.number("origin")
+    found, room, lowest = (code.array(name).start for name in ("found", "room", "lowest"))
+    size, nodes, origin = code.number("size"), code.number("nodes"), code.number("origin")
+
+    def turn_or_tie(node: Val, lane: Val, now: Val, gain: Val, value: Val) -> None:
+        places = [state.at(node) + (lane + i * width) * 8 for i in range(len(PEAK_START))]
+        extreme, sign, first, last = (place.load(REAL) for place in places)
+        last = (last > first).select(last, first)
+        turns, is_top = gain < 0.0, sign > 0.0
+        moves = turns | (is_top & (last + 1.0 < now))
+        with code.when(moves & is_top & (extreme > lowest.load(REAL))):
+            step = ((first + last) * 0.5).call("floor") - origin.cast(REAL, "sitofp")
+            if across_nodes:
+                train = code.block * nodes + node * width + lane
+            else:
+                train = (code.block * width + lane) * nodes + node
+            entry = step, train.cast(REAL, "sitofp"), extreme, turns.select(1.0, 0.0)
+            for i, number in enumerate(entry):
+                (found + (room.load(INDEX) * 4 + i) * 8).store(number)
+            room.store(room.load(INDEX) + 1)
+        flip = turns.select(-1.0, 1.0)
+        after = value * sign * flip, sign * flip, moves.select(now, first), now
+        for place, number in zip(places, after, strict=True):
+            place.store(number)
+
     with code.loop(size) as node:
         rows, depth = state.at(node), code.row(depths.at(node))
-        extreme, first, last = (Cell(code.row(rows, i)) for i in (0, 2, 3))
-        rising = Cell(code.row(rows, 1) > 0.0)
+        # The depth is NaN in lanes that hold no node.
+        level, fall = depth * 0.0, -depth
+        extreme, sign, first = cells = [Cell(code.row(rows, i)) for i in range(3)]
         with code.loop(code.count) as row:
-            x = code.row(code.look_ahead(signal.at(node, row)))
-            now, up = code.time(code.first + row), rising.get()
+            address = code.look_ahead(signal.at(node, row))
+            x, now = code.row(address) * sign.get(), code.time(code.first + row)
             gain = x - extreme.get()
-            higher, lower = gain > 0.0, gain < 0.0
-            turns = (abs(gain) >= depth) & up.select(lower, higher)
-            level = up & gain.equals(0.0)
-            tied = level & (last.get() + 1.0 < now)
-            listed = (((up & turns) | tied) & (extreme.get() > 0.0)).bits()
-            with code.when(listed.differs(0), rare=True):
-                middle = ((first.get() + last.get()) * 0.5).call("floor") - code.time(origin)
-                for i, value in enumerate((middle, extreme.get(), turns.select(1.0, 0.0))):
-                    code.set_row(rows, i, value)
-                with code.lanes_in(listed) as lane:
-                    step, height, sure = (
-                        (rows + (lane + i * width) * 8).load(REAL) for i in range(3)
+            first.set((x > extreme.get()).select(now, first.get()))
+            extreme.set((x > extreme.get()).select(x, extreme.get()))
+            special = ((gain <= fall) | gain.equals(level)).bits()
+            with code.when(special.differs(0), rare=True):
+                for i in (0, 2):
+                    code.set_row(rows, i, cells[i].get())
+                with code.lanes_in(special) as lane:
+                    value = (address + lane * 8).load(REAL)
+                    own_extreme, own_sign = (
+                        (rows + (lane + i * width) * 8).load(REAL) for i in (0, 1)
                     )
-                    train = ((code.block * width + lane) * size + node).cast(REAL, "sitofp")
-                    for i, value in enumerate((step, train, height, sure)):
-                        (found + (room.load(INDEX) * 4 + i) * 8).store(value)
-                    room.store(room.load(INDEX) + 1)
-            moves = turns | up.select(higher, lower)
-            first.set((moves | tied).select(now, first.get()))
-            last.set((moves | level).select(now, last.get()))
-            extreme.set(moves.select(x, extreme.get()))
-            rising.set(up ^ turns)
-        ends = extreme.get(), rising.get().select(1.0, 0.0), first.get(), last.get()
-        for i, value in enumerate(ends):
-            code.set_row(rows, i, value)
+                    turn_or_tie(node, lane, now.lane(0), value * own_sign - own_extreme, value)
+                for i, cell in enumerate(cells):
+                    cell.set(code.row(rows, i))
+        for i in (0, 2):
+            code.set_row(rows, i, cells[i].get())
     return code.finish()
 
 
 @cache
-def event_phase_kernel(width: int) -> Kernel:
-    """The phase that grows by one turn from each event to the next, wrapped to [−π, π].
+def from_events_kernel(width: int, as_phase: bool) -> Kernel:
+    """1 at each event, or the phase in [−π, π] that grows by one turn from each to the next.
 
     `state` (node, 2, lane) holds the steps of the events before and after, NaN where there is
     none, and `cursor` (node, lane) the address of the latter in a list that ends with NaN.
@@ -75,6 +92,10 @@ def event_phase_kernel(width: int) -> Kernel:
             before.store(after.load(REAL))
             after.store(address.load(REAL))
             place.store(address)
-        turns = (now - code.row(rows)) / (code.row(rows, 1) - code.row(rows))
-        out.at(node, row).store((turns > 0.5).select(turns - 1.0, turns) * (2 * math.pi))
+        if as_phase:
+            turns = (now - code.row(rows)) / (code.row(rows, 1) - code.row(rows))
+            value = (turns > 0.5).select(turns - 1.0, turns) * (2 * math.pi)
+        else:
+            value = now.equals(code.row(rows)).select(1.0, 0.0)
+        out.at(node, row).store(value)
     return code.finish()
