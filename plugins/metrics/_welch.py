@@ -15,7 +15,9 @@ class Welch(Stimulated):
     """A metric of the spectra of the stimulus and x, in Hann windows that overlap by half."""
 
     segment: float | None = param(
-        None, "a window's length, rounded to whole steps; by default a tenth of sim.duration", above=0
+        None,
+        "a window's length, rounded to whole steps; by default a tenth of sim.duration",
+        above=0,
     )
     max_frequency: float | None = param(
         None, "highest frequency; by default half the sampling rate", above=0

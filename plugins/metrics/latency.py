@@ -15,7 +15,8 @@ class Latency(Metric):
     """
 
     after: float | None = param(
-        None, "on the clock of a stimulus, which counts the transient; by default the transient's end"
+        None,
+        "on the clock of a stimulus, which counts the transient; by default the transient's end",
     )
 
     best = "low"

@@ -15,12 +15,14 @@ class Reliability(Metric):
     """Mean Pearson correlation between the smoothed event trains of all pairs of trials.
 
     Each event becomes a Gaussian of standard deviation `width`. It is 1 if all trials fire alike,
-    and near 0 if they are unrelated; sparse events with a Gaussian jitter s give 1/√(1 + s²/width²).
-    Trials without an event are left out, and it takes two with one.
+    and near 0 if they are unrelated. Sparse events with a Gaussian jitter s give
+    1/√(1 + s²/width²). Trials without an event are left out, and it takes two with one.
     """
 
     width: float | None = param(
-        None, "of the Gaussian; by default a thousandth of sim.duration, and at least sim.dt", above=0
+        None,
+        "of the Gaussian; by default a thousandth of sim.duration",
+        above=0,
     )
 
     best = "high"

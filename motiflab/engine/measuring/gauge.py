@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from motiflab.api.events import Events
 from motiflab.api.general import general_fields
 from motiflab.api.metric import NotApplicable
+from motiflab.api.recording import remarking
 from motiflab.api.run import READINGS, Run
 from motiflab.api.symbols import Symbol
 from motiflab.engine.measuring.signals import has_nodes
@@ -69,6 +71,17 @@ class Gauge:
             best=metric.best,
         )
 
+    def statistics(self) -> int | None:
+        """How many numbers a trial leaves at a node, if the metric pools and reads events."""
+        if not (self.metric.pooled and {need.op for need in self.needs} <= {"events", "peaks"}):
+            return None
+        silent = Events(np.zeros((1, 1), np.int64), np.zeros(0, np.int64), self.run.dt, np.zeros(0))
+        try:
+            with np.errstate(all="ignore"):
+                return int(np.size(self.metric.measure(self.run, *[silent] * len(self.needs))))
+        except Exception:  # it may insist on all the nodes; real faults show when it runs
+            return None
+
     def _without_node(self, values: Any) -> Any:
         if self._drops_node and np.shape(values)[1:2] == (1,):
             return np.asarray(values)[:, 0]
@@ -81,7 +94,7 @@ class Gauge:
                 raise NotApplicable(
                     "it compares the input node with the output node, which are one"
                 )
-            with blame(metric.culprit()):
+            with blame(metric.culprit()), remarking() as self.notes:
                 needs = metric.needs(self.run)
         except NotApplicable as reason:
             if self.run.mean_field and metric.over != "node":

@@ -24,6 +24,7 @@ class Observation:
                 self.gauges[name] = Gauge(system, name)
             except NotApplicable as reason:
                 self.skipped[name] = str(reason)
+        self.notes = [note for gauge in self.gauges.values() for note in gauge.notes]
         self.needs = {name: gauge.needs for name, gauge in self.gauges.items()}
 
         self.events = self.run.events() if batch.record.events else None

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from motiflab.api.symbols import Symbol, compute, inputs_of, node, walk
+from motiflab.api.symbols import Symbol, compute, inputs_of, lift, node, rebuild, walk
 from motiflab.engine.measuring.signals import PICKS, has_nodes, is_steady
 
 _MOST_NODES_WRITTEN_OUT = 4
@@ -30,7 +30,7 @@ def kernel_form(signal: Symbol, nodes: int) -> Symbol:
             as_leaf = node("steady", part, condition=part.is_condition)
             done[part] = part if part.op == "constant" else as_leaf
         elif part.is_arithmetic:
-            done[part] = _without_angle(compute([part], done)[0])
+            done[part] = _without_angle(rebuild(part, (lift(done[arg]) for arg in part.args)))
         elif part.op in PICKS:
             done[part] = _at(kernel_form(part.args[0], nodes), part.value)
         elif part.op == "node_mean" and not has_nodes(part.args[0]):
