@@ -182,7 +182,9 @@ class _Replay:
             call.trace(symbolic)
         with _lines(start[0]) as run:
             first = self._run(call, real, at)
+        memory = memory_of(real, call.method, True)
         is_repeatable = not turn and repr(first) == repr(self._run(call, twin, at))
+        is_repeatable &= memory == memory_of(twin, call.method, True)
         file, number = self._parting(traced, run, at) or start
         return UserError(
             f"{self._subject.plugin.culprit()}, {call.method}(): it gives {how}. "
