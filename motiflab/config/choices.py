@@ -166,7 +166,9 @@ def _applies(key: str, owners: Owners, plugins: dict[str, str], of_model: Settin
 
 
 def _dropped_defaults(model: type[Any]) -> list[str]:
-    setters = [cls for cls in model.__mro__ if isinstance(vars(cls).get("defaults"), Mapping)]
+    setters: list[Any] = [
+        cls for cls in model.__mro__ if isinstance(vars(cls).get("defaults"), Mapping)
+    ]
     if len(setters) < 2 or not (
         lost := [k for k in setters[1].defaults if k not in model.defaults]
     ):

@@ -147,7 +147,7 @@ def read_config(path: Path) -> ConfigFile:
     text = _decode(path)
     try:
         root = yaml.compose(text, yaml.SafeLoader)
-        content = _Reader(path).value(root) if root else None
+        content = _YamlReader(path).value(root) if root else None
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         place = f"{shown(path)}, line {mark.line + 1}" if mark else shown(path)
@@ -176,7 +176,7 @@ def _decode(path: Path) -> str:
         raise UserError(f"{path}, line {line}: this is not UTF-8. Save it as UTF-8.") from None
 
 
-class _Reader:
+class _YamlReader:
     def __init__(self, path: Path) -> None:
         self._path, self._values = path, 0
 

@@ -41,11 +41,9 @@ _HYDRAS = create_functions()
 
 def parse(text: str, options: Callable[[], Iterable[str]] = tuple) -> Any:
     """A single value, or a Grid. `options` are the names that `glob` picks from."""
-    reader = _Reader(options)
+    reader = _StandIns(options)
     pieces = list(reader.structure(text))
-    # Thousands of plain values would take the parser seconds.
-    items: list[Any] = pieces[::2]
-    if set(pieces[1::2]) - {","} or not set(items) <= reader.values.keys():
+    if (items := reader.words(pieces)) is None:
         try:
             parsed = OverridesParser(reader).parse_rule("".join(pieces), "value")
         except HydraException as error:
@@ -69,7 +67,7 @@ def word(text: str) -> str:
     return Word(_ESCAPE.sub(r"\1", text))
 
 
-class _Reader(Functions):
+class _StandIns(Functions):
     """Keeps what each stand-in means. The result of a function gets one too."""
 
     def __init__(self, options: Callable[[], Iterable[str]]) -> None:
@@ -89,10 +87,19 @@ class _Reader(Functions):
             if not (container := _CONTAINER.fullmatch(item)):
                 yield self._keep(word(item))
                 continue
-            yield (opener := "".join(filter(None, container.groups())))
-            if (inside := item[len(opener) : -1]).strip():
-                yield from self.structure(inside, item[-1])
-            yield item[-1]
+            opener = "".join(filter(None, container.groups()))
+            inside = item[len(opener) : -1]
+            pieces = list(self.structure(inside, item[-1])) if inside.strip() else []
+            if opener in ("[", "choice(") and (words := self.words(pieces)):
+                values = self.value(words)
+                yield self._keep(values if opener == "[" else grids.joined(values))
+            else:
+                yield from (opener, *pieces, item[-1])
+
+    def words(self, pieces: list[str]) -> list[Any] | None:
+        """The items, if they are words alone: thousands would take the parser seconds."""
+        plain = all(isinstance(self.values.get(piece), str | list) for piece in pieces[::2])
+        return pieces[::2] if plain and set(pieces[1::2]) <= {","} else None
 
     def value(self, parsed: Any) -> Any:
         if isinstance(parsed, str):

@@ -84,7 +84,7 @@ def _as_overrides(config: Mapping[str, Any], changed: set[str]) -> list[str]:
             "The config holds its model's defaults, which another model should not inherit. "
             "Compose it again with model=NAME."
         )
-    if is_composed and NAME not in (metrics := tree.setdefault("metrics", {})):
+    if is_composed and isinstance(metrics := tree.get("metrics"), dict) and NAME not in metrics:
         for section in metrics.values():
             section.pop(NAME, None)
         metrics[NAME] = [name for name, keys in metrics.items() if keys.pop(KIND, None)]

@@ -29,11 +29,11 @@ from motiflab.config.settings import (
 from motiflab.config.shorthand import Shorthand
 from motiflab.errors import UserError, suggest
 
-Entry = str | dict[str, Any]
+Default = str | dict[str, Any]
 """A line of a defaults list."""
 
 
-class Source(ConfigSource):
+class MadeSource(ConfigSource):
     """Configs that are made when Hydra asks for them."""
 
     @staticmethod
@@ -52,7 +52,7 @@ class Source(ConfigSource):
 
 
 @dataclass(frozen=True)
-class _Node:
+class _Config:
     content: Mapping[str, Any]
     origin: str = ""
     package: str = ""
@@ -62,7 +62,7 @@ class _Node:
     """The files that led here, ending with this one."""
 
 
-class FileSource(Source):
+class FileSource(MadeSource):
     """Hydra sees each file's defaults list. The values stay here, as typed and with their file.
 
     Files do not choose among the `replaced` groups. `chosen` fills in `${model}` in a list.
@@ -77,7 +77,7 @@ class FileSource(Source):
     ) -> None:
         super().__init__("motiflab", "motiflab://files")
         self._search, self._note, self._replaced, self._chosen = search, note, replaced, chosen
-        self._nodes: dict[str, _Node] = {}
+        self._nodes: dict[str, _Config] = {}
         self.origins: list[str] = []
         """The files that `settings` has read, the weakest first."""
         self.needs_choice = False
@@ -131,7 +131,7 @@ class FileSource(Source):
         if group == EXPERIMENT and not (chain or defaults or any(content.values())):
             raise UserError(f"{shown(path)} is empty. Write its settings as `key: value`.")
         name = self._search.name_of(path) or f"{group}/{path.name}".lstrip("/")
-        node = _Node(content, shown(path), package, defaults, group, (*chain, path))
+        node = _Config(content, shown(path), package, defaults, group, (*chain, path))
         return self._keep(name if group else shown(path), node)
 
     def load_config(self, config_path: str) -> ConfigResult:
@@ -148,13 +148,13 @@ class FileSource(Source):
     def is_group(self, config_path: str) -> bool:
         return False
 
-    def _keep(self, name: str, node: _Node) -> str:
+    def _keep(self, name: str, node: _Config) -> str:
         name = re.sub(r"[@$?]", "_", name).lstrip("/")
         while self._nodes.setdefault(name, node) != node:
             name += "'"
         return name
 
-    def _entries(self, entry: Any, node: _Node) -> Iterator[Entry]:
+    def _entries(self, entry: Any, node: _Config) -> Iterator[Default]:
         """An entry in Hydra's form. Here `override` and the leading slash may be left out."""
         if entry == "_self_":
             yield "_self_"
@@ -181,13 +181,13 @@ class FileSource(Source):
                 elif option is not None:
                     yield self._choice(group, option, node)
 
-    def _choice(self, key: str, option: Any, node: _Node) -> Entry:
+    def _choice(self, key: str, option: Any, node: _Config) -> Default:
         """A plugin or a launcher that a list chooses. It may yet be swept, so it is a value."""
         return "/" + self._keep(
-            f"{key}={spell(natural(option))}", _Node({key: option}, node.origin)
+            f"{key}={spell(natural(option))}", _Config({key: option}, node.origin)
         )
 
-    def _include(self, name: str, package: str, node: _Node) -> Entry:
+    def _include(self, name: str, package: str, node: _Config) -> Default:
         """`- NAME`: a plugin to build on, or a file beside this one."""
         group, path = node.group, node.chain[-1]
         if group in CHOOSERS and name in registry.plugins(plugin_kind(group)):

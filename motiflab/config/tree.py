@@ -32,7 +32,7 @@ from motiflab.config.settings import (
     plugin_kind,
 )
 from motiflab.config.shorthand import is_sweep, nest, plain
-from motiflab.config.sources import Entry, Source
+from motiflab.config.sources import Default, MadeSource
 from motiflab.errors import UserError
 
 BROUGHT = "model_defaults"
@@ -41,7 +41,7 @@ BROUGHT = "model_defaults"
 _GLOBAL = "_global_"
 
 
-class TreeSource(Source):
+class TreeSource(MadeSource):
     """Serves config.yaml, an option for each plugin, and the user's files in Hydra's form."""
 
     def __init__(self, provider: str, path: str, request: Request | None = None) -> None:
@@ -98,7 +98,7 @@ class TreeSource(Source):
     def _sections(self) -> dict[str, Any]:
         return nest(own_defaults(SECTIONS))
 
-    def _entries(self, listed: dict[str, Any]) -> list[Entry]:
+    def _entries(self, listed: dict[str, Any]) -> list[Default]:
         """What the model brings is looked up once the model is known: see `brought`."""
         late = {key: f"${{motiflab.brought:{key}}}" for key in (*CHOOSERS[1:], BROUGHT)}
         chosen = {key: listed[key] for key in listed if key != EXPERIMENT} | late
@@ -190,7 +190,7 @@ class _CommandSource(TreeSource):
     def _brought(self, option: str) -> dict[str, Any]:
         return {key: setting.value for key, setting in self._choice.defaults.items()}
 
-    def _entries(self, listed: dict[str, Any]) -> list[Entry]:
+    def _entries(self, listed: dict[str, Any]) -> list[Default]:
         options = self._choice.options | {BROUGHT: self._choice.options["model"]}
         files = [
             dict([name.split("/", 1)]) if name.startswith(f"{EXPERIMENT}/") else name

@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 import motiflab
-from motiflab import registry
 from motiflab.config.compose import plan
+from motiflab.registry import catalogue
 
 SHORT = ("sim.duration=200", "sim.transient=0", "sim.trials=2", "metrics=[rate]")
 CELL = """
@@ -32,7 +32,7 @@ def test_run_repeats_and_writes_nothing():
 
 
 def test_a_class_from_a_cell_can_be_edited(monkeypatch):
-    monkeypatch.setattr(registry, "_entries", {k: v[:] for k, v in registry._entries.items()})
+    monkeypatch.setattr(catalogue, "_entries", {k: v[:] for k, v in catalogue._entries.items()})
 
     def rates(gain):
         exec(compile(CELL.format(gain=gain), "<cell>", "exec"), {"__name__": "__main__"})
