@@ -137,34 +137,3 @@ def histogram_kernel(roots: Roots, width: int, across_nodes: bool) -> Kernel:
             count = out.at(node) + (place.lane(lane).cast(INDEX, "zext") * width + lane) * 8
             count.store(count.load(INDEX) + 1)
     return code.finish()
-
-
-def fourier_group(width: int) -> int:
-    """Bins that are computed side by side, so that one's latency hides behind another's work."""
-    return min(6, 32 // width)
-
-
-@cache
-def fourier_kernel(width: int) -> Kernel:
-    """Goertzel's recurrence in Reinsch's form, which stays accurate at low frequencies.
-
-    `out` (node, bin, 2, lane) carries each bin's last term and last difference; `factors` holds
-    −4·sin²(ω/2). Steps from `stop` on are left out.
-    """
-    code = KernelCode(width)
-    signal, out, factors = code.timeline("signal"), code.array("out", 2), code.array("factors", 1)
-    size, bins = code.number("size"), code.number("bins")
-    stop = code.count.call("smin", code.number("stop") - code.first)
-    group = range(fourier_group(width))
-    with code.loop(size) as node, code.loop(bins, step=len(group)) as first:
-        cells = [[Cell(code.row(out.at(node, first + b), i)) for i in (0, 1)] for b in group]
-        weights = [factors.at(first + b).load(REAL).splat(width) for b in group]
-        with code.loop(stop) as row:
-            x = code.row(signal.at(node, row))
-            for weight, (term, difference) in zip(weights, cells, strict=True):
-                difference.set(term.get().fma(weight, difference.get() + x))
-                term.set(term.get() + difference.get())
-        for b in group:
-            for i in (0, 1):
-                code.set_row(out.at(node, first + b), i, cells[b][i].get())
-    return code.finish()

@@ -7,7 +7,7 @@ import numpy as np
 
 from motiflab.api.events import Events
 from motiflab.api.symbols import Symbol
-from motiflab.engine.measuring import passes, trains
+from motiflab.engine.measuring import fourier, passes, trains
 from motiflab.engine.measuring.buffers import Buffers
 from motiflab.engine.measuring.event_list import EventList, as_events
 from motiflab.engine.measuring.signals import stage_of
@@ -76,28 +76,17 @@ class Readers:
     def _fourier(self, reading: Symbol) -> Reader:
         (bins, samples), buffers = reading.value, self._buffers
         extent, stage = self._timelines.extent(reading), self._stage(reading)
-        angles = 2 * np.pi * np.array(bins, float) / samples
-        padded = len(bins) + -len(bins) % passes.fourier_group(extent.width)
-        out = buffers.accumulator(extent, padded, 2)
-        call = passes.fourier_kernel(extent.width)(
+        out, arguments = buffers.accumulator(extent, len(bins), 2), fourier.arguments(bins, samples)
+        call = fourier.fourier_kernel(extent.width)(
             signal=self._timelines.of(reading.args[0], stage),
             out=out,
-            factors=np.resize(-4 * np.sin(angles / 2) ** 2, (1, padded)),
+            state=buffers.array(extent, arguments["rank"]),
             size=extent.size,
-            bins=padded,
-            stop=buffers.origin + samples,
+            origin=buffers.origin,
+            **arguments,
         )
         stage.calls.append(call)
-        of_difference = np.exp(-2j * np.pi * (np.array(bins, float) % 1))
-        of_term = of_difference * np.expm1(1j * angles)
-
-        def spectrum() -> np.ndarray:
-            term, difference = (buffers.by_run(out[:, :, : len(bins), i], extent) for i in (0, 1))
-            # In real arithmetic: NumPy's complex product rounds differently from place to place.
-            real = term * of_term.real + difference * of_difference.real
-            return real + 1j * (term * of_term.imag + difference * of_difference.imag)
-
-        return spectrum
+        return lambda: fourier.spectrum(buffers.by_run(out, extent), bins, samples)
 
     def _peaks(self, reading: Symbol) -> Reader:
         timelines, buffers, stage = self._timelines, self._buffers, self._stage(reading)

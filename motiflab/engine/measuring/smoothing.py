@@ -4,18 +4,19 @@ So the cost does not grow with the width, and a signal can be smoothed as it com
 """
 
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from motiflab.engine.compiler.code import REAL, Cell, Type, Val
-from motiflab.engine.compiler.kernel import Kernel, KernelCode, aligned
+from motiflab.engine.compiler.kernel import Array, Kernel, KernelCode, aligned
 
 CUT = 2.5
 """In standard deviations."""
 TERMS = 6
 LOOK_BACK = 2
 """The recurrences read this many samples from before the window."""
+_LOOK_AHEAD_BYTES = 8192
 _LANES_AT_ONCE = 4
 """With more, the sums no longer fit in the registers."""
 # Quadrature nodes of the Gaussian's spectrum, drawn in a little, fit it to within 1e-10.
@@ -66,46 +67,26 @@ def smoothing_kernel(width: int) -> Kernel:
     `terms` (term, 3, lane) holds each cosine's factors, and `state` (node, 2·term, lane) carries
     its sum and that sum's last change. `scale` is the inverse of the weights' sum for each
     sample, less the `alike` ones in the middle that repeat it. The recurrences restart every
-    `stretch` samples to shed their rounding errors.
+    `stretch` samples to shed their rounding errors; what they give while they fill goes to `spare`.
     """
     code, lanes = KernelCode(width), Type("double", min(width, _LANES_AT_ONCE))
     signal, out, state = code.array("signal", 2), code.timeline("out"), code.array("state", 2)
-    terms, zeros, scale = (code.array(name).start for name in ("terms", "zeros", "scale"))
+    terms, zeros, spare, scale = (code.array(n).start for n in ("terms", "zeros", "spare", "scale"))
     names = "rows shift size origin alike samples reach stretch"
     rows, shift, size, origin, alike, samples, reach, stretch = map(code.number, names.split())
     first = code.first - origin
     end = first + code.count
 
-    def smooth(node: Val, offset: Val, start: Val) -> None:
-        """The samples of the call that lie in the stretch from `start`."""
-        is_fresh, lowest = start >= first, (start - reach).call("smax", 0)
-        begin = is_fresh.select(lowest - reach, first)
-
-        def address(k: Val, row: Val) -> Val:
-            return ((k >= lowest) & (k < samples)).select(signal.at(node, row) + offset, zeros)
-
-        def edge(k: Val) -> tuple[Cell, Cell]:
-            """The row of one end of the window, and the address of its sample."""
-            row = (k + shift + rows * 8) % rows
-            return Cell(row), Cell(address(k, row))
-
-        def moved(edge: tuple[Cell, Cell], k: Val) -> tuple[Val, Val]:
-            """The samples k − 1 and k."""
-            row, place = edge
-            before = place.get()
-            row.set((row.get() + 1).equals(rows).select(0, row.get() + 1))
-            place.set(address(k, row.get()))
-            return before.load(lanes), place.get().load(lanes)
-
-        ahead, behind = edge(begin + reach - 1), edge(begin - reach - 2)
-        places = [state.at(node, code.index(i)) + offset for i in range(2 * TERMS)]
-        cells = [Cell(is_fresh.select(0.0, place.load(lanes))) for place in places]
-        with code.loop((start + stretch).call("smin", end), begin) as k:
-            (inside, entering), (left, leaving) = (
-                moved(ahead, k + reach),
-                moved(behind, k - reach - 1),
-            )
-            outer, inner = entering + left, inside + leaving
+    def advance(
+        walks: list[_Walk], befores: list[Val], places: list[Val], is_new: Val, count: Val
+    ) -> None:
+        """Takes `count` samples, for as many lanes as the registers hold."""
+        cells = [Cell(is_new.select(0.0, place.load(lanes))) for place in places]
+        ahead, behind, result, factor = at = [Cell(walk.start) for walk in walks]
+        inside, left = map(Cell, befores)
+        with code.loop(count):
+            outer = ahead.get().load(lanes) + left.get().load(lanes)
+            inner = inside.get().load(lanes) + behind.get().load(lanes)
             for i, (total, change) in enumerate(zip(cells[::2], cells[1::2], strict=True)):
                 own, of_outer, of_inner = (
                     (terms + 8 * _LANES_AT_ONCE * (3 * i + j)).load(lanes) for j in range(3)
@@ -113,18 +94,58 @@ def smoothing_kernel(width: int) -> Kernel:
                 pushed = outer.fma(of_outer, inner.fma(of_inner, change.get()))
                 change.set(total.get().fma(own, pushed))
                 total.set(total.get() + change.get())
-            with code.when(k >= start):
-                value = sum((total.get() for total in cells[2::2]), cells[0].get())
-                index = k - (k - reach).call("smax", 0).call("smin", alike)
-                value *= (scale + index * 8).load(REAL).splat(lanes.lanes)
-                code.look_ahead(out.at(node, k - first) + offset).store(value)
+            value = sum((total.get() for total in cells[2::2]), cells[0].get())
+            result.get().store(value * factor.get().load(REAL).splat(lanes.lanes))
+            (result.get() + _LOOK_AHEAD_BYTES).prefetch()
+            inside.set(ahead.get())
+            left.set(behind.get())
+            for place, walk in zip(at, walks, strict=True):
+                place.set(place.get() + walk.stride)
         for place, cell in zip(places, cells, strict=True):
             place.store(cell.get())
 
-    with (
-        code.loop(size) as node,
-        code.loop(end, first - first % stretch, stretch) as start,
-        code.loop(code.index(8 * width), step=8 * lanes.lanes) as offset,
-    ):
-        smooth(node, offset, start)
+    with code.loop(end, first - first % stretch, stretch) as start:
+        lowest, stop = (start - reach).call("smax", 0), (start + stretch).call("smin", end)
+        now = Cell((start >= first).select(lowest - reach, first))
+        done = Cell(now.get() >= stop)
+        with code.until(done):
+            k = now.get()
+            ends = [k + reach, k - reach - 1, k + reach - 1, k - reach - 2]
+            their_rows = [(sample + shift + rows * 8) % rows for sample in ends]
+            # Up to the next of these, each address moves in even strides.
+            wraps = [k + rows - row for row in their_rows[:2]]
+            until = stop
+            for cut in (*wraps, samples - reach, lowest + reach + 1, start, reach, reach + alike):
+                until = (cut > k).select(cut.call("smin", until), until)
+            index = (k - (k - reach).call("smax", 0).call("smin", alike)).call("smax", 0)
+            scales_change = (k >= 0) & ((k < reach) | (k >= reach + alike))
+            factors = _Walk(scale + index * 8, scales_change.select(code.index(8), 0))
+            is_new = (start >= first) & k.equals(lowest - reach)
+            with (
+                code.loop(size) as node,
+                code.loop(code.index(8 * width), step=8 * lanes.lanes) as offset,
+            ):
+                reads = [
+                    _walk(signal, node, row, offset, (sample >= lowest) & (sample < samples), zeros)
+                    for sample, row in zip(ends, their_rows, strict=True)
+                ]
+                writes = _walk(out, node, k - first, offset, k >= start, spare)
+                places = [state.at(node, code.index(i)) + offset for i in range(2 * TERMS)]
+                befores = [walk.start for walk in reads[2:]]
+                advance([*reads[:2], writes, factors], befores, places, is_new, until - k)
+            now.set(until)
+            done.set(until >= stop)
     return code.finish()
+
+
+class _Walk(NamedTuple):
+    """Addresses in even strides."""
+
+    start: Val
+    stride: Val
+
+
+def _walk(array: Array, node: Val, row: Val, offset: Val, is_real: Val, otherwise: Val) -> _Walk:
+    """Through the rows of `array`, or else on the spot."""
+    start = is_real.select(array.at(node, row) + offset, otherwise)
+    return _Walk(start, is_real.select(array.strides[1], 0))

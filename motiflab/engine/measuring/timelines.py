@@ -207,6 +207,7 @@ class Timelines:
             out=out,
             state=buffers.array(extent, 2 * smoothing.TERMS),
             zeros=aligned((1, extent.width)),
+            spare=aligned((1, extent.width)),
             size=extent.size,
             origin=buffers.origin,
             **smoothing.arguments(deviation, buffers.samples),
