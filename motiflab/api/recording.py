@@ -198,9 +198,9 @@ def remarking() -> Iterator[list[str]]:
         _remarks.reset(token)
 
 
-def remark(text: str, place: str = "") -> None:
+def _remark(text: str) -> None:
     if (remarks := _remarks.get()) is not None:
-        remarks.append(f"{text} ({place or authors_place()})")
+        remarks.append(f"{text} ({authors_place()})")
 
 
 def _unsupported(name: str) -> AuthorError:
@@ -230,7 +230,7 @@ def _apply(ufunc: np.ufunc | Function, *inputs: Any) -> Symbol:
     args = [lift(value) for value in inputs]
     if all(arg.is_condition for arg in args):  # as NumPy adds and multiplies booleans
         if ufunc is np.add:
-            remark(
+            _remark(
                 "a sum of conditions is at most 1, as on NumPy's arrays. To count them, write "
                 "1.0 * (condition) + …; for 'or', write |"
             )

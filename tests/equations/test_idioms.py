@@ -157,7 +157,6 @@ def line_of(model, text):
     [
         ("z = (x >= 1) + (x >= 2)\nreturn z", "z = (x", "sum of conditions"),
         ("z = sum(x >= k for k in [1]) + ((x > 1) + (y > 1))\nreturn z", "z = sum", "sum of cond"),
-        ("z = x * 2\nw = z\nw += 1\nreturn z", "w += 1", "other names"),
     ],
 )
 def test_what_numpy_does_but_few_mean_is_noted(cell, body, culprit, remark):
@@ -193,7 +192,8 @@ INIT = "def __init__(self, **values):\n    super().__init__(**values)\n    "
         ("return x + (RNG.random() < 0.01)", "", "RNG.random", "motiflab.draw"),
         ("return x + (np.random.rand() < 0.02)", "", "random.rand", "motiflab.draw"),
         ("return x + (random.random() < 0.02)", "", "random.random", "motiflab.draw"),
-        ("x += 1\nreturn s.x", "", "x += 1", "changes an argument"),
+        ("x += 1\nreturn s.x", "", "x += 1", "by another name"),
+        ("z = x * 2\nw = z\nw += 1\nreturn w - z", "", "w += 1", "by another name"),
         ("return x[x > 0] + y", "", "def f", "np.where"),
         ("return [1, 2][(x > 0).astype(int)]", "", "[1, 2]", "an array for a list"),
         ("return np.array([x, y])", "", "np.array([x", "as a tuple"),

@@ -53,7 +53,7 @@ class Invocation(NamedTuple):
 
 
 def _as_argument(symbol: Symbol) -> Symbol:
-    return Mutable(symbol, is_argument=True) if symbol.varies else symbol
+    return Mutable(symbol) if symbol.varies else symbol
 
 
 def _given(arg: Any, give: Callable[[Symbol], Any]) -> Any:

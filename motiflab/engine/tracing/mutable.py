@@ -4,50 +4,41 @@ from typing import Any
 
 import numpy as np
 
-from motiflab.api.recording import authors_place, remark
+from motiflab.api.recording import authors_place
 from motiflab.api.symbols import Symbol, lift, node, substitute, walk
 from motiflab.errors import AuthorError
 
 
-class _Storage:
-    def __init__(self, symbol: Symbol, is_argument: bool) -> None:
-        self.symbol, self.is_argument = symbol, is_argument
-
-
 class Mutable(Symbol):
-    """Every name for it sees a change, as with `out=x`, `x[x < 0] = 0` and `x += 1` on arrays.
+    """Every name for it sees a change, as with `out=x` and `x[x < 0] = 0` on arrays.
 
-    The last would leave other names alone if x were a float, so its author may mean either.
-    It hands out a new object, which shows whether the old one is read again.
+    `x += 1` changes an array's other names but not a float's, and its author may mean either.
+    So it gives a new object, and the old one may not be read again.
     """
 
-    __slots__ = ("_changed_at", "_storage")
+    __slots__ = ("_changed_at", "current")
 
-    def __init__(self, symbol: Symbol, is_argument: bool = False) -> None:
-        self._storage, self._changed_at = _Storage(symbol, is_argument), ""
+    def __init__(self, symbol: Symbol) -> None:
+        self.current, self._changed_at = symbol, ""
 
     def __getattr__(self, name: str) -> Any:
         if name not in Symbol.__slots__:
             raise AttributeError(f"a state has no attribute '{name}' in an equation")
         return getattr(self.current, name)
 
-    @property
-    def current(self) -> Symbol:
-        return self._storage.symbol
-
     def settled(self) -> Symbol:
-        if self._changed_at and self._storage.is_argument:
-            raise AuthorError(
-                f"an operator such as += changes an argument in place ({self._changed_at}), and "
-                "it is read again here. Write x = x + … there, which leaves the argument alone."
-            )
         if self._changed_at:
-            remark(
-                "an operator such as += also changes the value's other names, as on NumPy's "
-                "arrays. If that is not meant, write x = x + …",
-                self._changed_at,
+            raise AuthorError(
+                f"an operator such as += ({self._changed_at}) changes a value that is then read "
+                "by another name. An array would show the change, and a float would not. Write "
+                "x = x + y to keep the old value, or np.add(x, y, out=x) to change it."
             )
-        return self._storage.symbol
+        return self.current
+
+    def __copy__(self, _: Any = None) -> "Mutable":
+        return Mutable(self.settled())
+
+    __deepcopy__ = __copy__
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         result = super().__array_ufunc__(ufunc, method, *inputs, **options)
@@ -67,17 +58,16 @@ class Mutable(Symbol):
     def __setitem__(self, mask: Any, value: Any) -> None:
         mask, value = _mask(mask), lift(value)
         whole = {s: s.args[0] for s in walk([value]) if s.op == "masked" and s.args[1] is mask}
-        self._storage.symbol = lift(np.where(mask, substitute([value], whole)[0], self))
-
-    def _update(self, result: Any) -> "Mutable":
-        self._storage.symbol, self._changed_at = lift(result), authors_place()
-        renamed = Mutable(self._storage.symbol)
-        renamed._storage = self._storage
-        return renamed
+        self.current = lift(np.where(mask, substitute([value], whole)[0], self))
 
 
 def _in_place(name: str) -> Any:
-    return lambda self, other: self._update(getattr(self, f"__{name}__")(other))
+    def operator(self: Mutable, other: Any) -> Any:
+        result = getattr(self, f"__{name}__")(other)
+        self._changed_at = authors_place()
+        return result
+
+    return operator
 
 
 for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "and", "or", "xor"):
@@ -87,7 +77,7 @@ for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "and", "
 def _stored(result: Symbol, out: Any) -> Mutable:
     if not isinstance(out, Mutable):
         return Mutable(result)
-    out._storage.symbol = result if out.is_condition else result.as_number()
+    out.current = result if out.is_condition else result.as_number()
     return out
 
 
