@@ -47,7 +47,7 @@ def plan(
         request = Request(overrides, sweep, local_files, project)
         composed = Composition(request, extra or {})
         return build_sweep(
-            request, composed.choices(), composed.given, composed.groups, composed.labels, command
+            request, composed.choices, composed.given, composed.groups, composed.labels, command
         )
 
 

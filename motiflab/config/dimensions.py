@@ -11,7 +11,7 @@ from motiflab.config.grammar import spell
 from motiflab.config.grids import Grid, as_list
 from motiflab.config.schema import typed
 from motiflab.errors import UserError
-from motiflab.sweep.plan import Dimension
+from motiflab.sweep.dimension import Dimension
 
 
 def make_dimension(key: str, grid: Grid, fields: Sequence[tuple[str, Field]]) -> Dimension:
@@ -31,10 +31,16 @@ def from_values(key: str, values: list[Any]) -> Dimension:
     distinct = list({json.dumps(value, default=repr): value for value in values}.values())
     if kinds in ({str}, {bool}):
         return Dimension(key, np.array(distinct), key)
-    labels = [value if isinstance(value, str) else spell(value) for value in distinct]
-    if len(set(labels)) < len(labels):
-        labels = [spell(value) for value in distinct]
-    return Dimension(key, np.array(labels), key, distinct)
+    spelt = as_labels(key, distinct)
+    if len(set(spelt.values)) < len(distinct):
+        return Dimension(key, np.array([spell(value) for value in distinct]), key, distinct)
+    return spelt
+
+
+def as_labels(key: str, values: list[Any]) -> Dimension:
+    """A coordinate of text, for values of any sort."""
+    labels = [value if isinstance(value, str) else spell(value) for value in values]
+    return Dimension(key, np.array(labels), key, values)
 
 
 def _checked_numbers(values: np.ndarray, fields: Sequence[tuple[str, Field]]) -> np.ndarray:

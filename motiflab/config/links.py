@@ -5,15 +5,16 @@ from collections.abc import Callable
 from typing import Any
 
 from motiflab.config.grammar import Word, spell
-from motiflab.errors import UserError
 
-_REFERENCE = re.compile(r"(?<!\\)\$\{\s*([^${}:]+?)\s*\}")
+_WHOLE = re.compile(r"\$\{\s*([^${}:]+?)\s*\}")
+# As in OmegaConf, backslashes before a `${` are halved, and an odd one makes it literal.
+_OPENING = re.compile(r"(\\*)\$\{(?:\s*([^${}:]+?)\s*\})?")
 
 
-def followed_key(key: str, value: Any) -> str | None:
+def followed_key(value: Any) -> str | None:
     """The key that `value` stands for as a whole."""
-    whole = _REFERENCE.fullmatch(value) if isinstance(value, str) else None
-    return _absolute(key, whole[1]) if whole else None
+    whole = _WHOLE.fullmatch(value) if isinstance(value, str) else None
+    return whole[1] if whole else None
 
 
 def has_reference(value: Any) -> bool:
@@ -27,21 +28,23 @@ def joins_digits(value: Any) -> bool:
     return isinstance(value, str) and bool(re.search(r"[\d}]\$\{|\}\d", value))
 
 
-def interpolate(key: str, value: Any, look_up: Callable[[str], Any]) -> Any:
-    """Fill in other keys' values, and OmegaConf's resolvers such as `${oc.env:HOME}`."""
+def interpolate(value: Any, look_up: Callable[[str], Any]) -> Any:
+    """Fill in other keys' values."""
     if not has_reference(value):
         return value
     if isinstance(value, list):
-        return [interpolate(key, item, look_up) for item in value]
-    if other := followed_key(key, value):
+        return [interpolate(item, look_up) for item in value]
+    if other := followed_key(value):
         return look_up(other)
 
     def as_text(match: re.Match[str]) -> str:
-        found = look_up(_absolute(key, match[1]))
-        return escape(found) if isinstance(found, str) else spell(found)
+        kept, is_literal = divmod(len(match[1]), 2)
+        if is_literal or not match[2]:
+            return "\\" * kept + match[0].lstrip("\\")
+        found = look_up(match[2])
+        return "\\" * kept + (found if isinstance(found, str) else spell(found))
 
-    text = _REFERENCE.sub(as_text, value)
-    return Word(_resolve(key, text) if "${" in text else text)
+    return Word(_OPENING.sub(as_text, value))
 
 
 def escape(value: Any) -> Any:
@@ -51,23 +54,3 @@ def escape(value: Any) -> Any:
     if not has_reference(value):
         return value
     return re.sub(r"(\\*)\$\{", lambda match: 2 * match[1] + "\\${", value)
-
-
-def _absolute(key: str, reference: str) -> str:
-    name = reference.lstrip(".")
-    levels = len(reference) - len(name)
-    return ".".join([*key.split(".")[:-levels], name]) if levels else name
-
-
-def _resolve(key: str, text: str) -> str:
-    from hydra.core.utils import setup_globals
-    from omegaconf import OmegaConf
-    from omegaconf.errors import OmegaConfBaseException
-
-    setup_globals()
-    try:
-        value = OmegaConf.create({"value": text}).value
-    except OmegaConfBaseException as error:
-        cause = str(error).splitlines()[0]
-        raise UserError(f"{key}={text} cannot be filled in: {cause}. Write ${{KEY}}.") from None
-    return value if isinstance(value, str) else spell(value)

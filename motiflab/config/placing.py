@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 from motiflab.config.choices import Choice
 from motiflab.config.settings import found_in
 from motiflab.errors import UserError
-from motiflab.sweep.plan import Sweep, Variant
-from motiflab.sweep.subscripts import SUBSCRIPTED_KINDS, NoSuchPlace, parse_subscript
+from motiflab.sweep.dimension import POINTS
+from motiflab.sweep.formulas import parse_formula
+from motiflab.sweep.plan import Sweep, Variant, rewires
+from motiflab.sweep.subscripts import NoSuchPlace, Subscript, hidden_groups, parse_subscript
 
 
 def place_subscripts(sweep: Sweep, choices: Sequence[Choice]) -> Sweep:
@@ -20,23 +21,31 @@ def place_subscripts(sweep: Sweep, choices: Sequence[Choice]) -> Sweep:
         placed = set()
         for family in sweep.graph_samples(variant):
             network = family.network
-            for key, plugin, name in _keys_with_underscore(variant):
+            for key in _keys_with_underscore(variant):
+                prefix, _, name = key.partition(".")
+                plugin = variant.plugin(prefix)
                 try:
-                    subscript = parse_subscript(plugin, name, network)
+                    subscript = parse_subscript(plugin, name, network, prefix)
                 except NoSuchPlace as miss:
                     misses.setdefault(key, miss)
                     continue
                 placed.add(key)
                 if not subscript.selectors:
                     continue
+                if family.has_graph_per_trial:
+                    _refuse_one_edge(key, subscript)
                 reached = subscript.covers_any(network, plugin.kind == "coupling")
                 reaches[key] = reached or reaches.get(key, False)
-                base = f"{plugin.kind}.{subscript.field}"
+                base = f"{prefix}.{subscript.field}"
                 if reached and base in choice.given and key in variant.values.keys() - choice.given:
                     notes.append(
                         f"{base} leaves {key} at its default of {variant.values[key]:g}. "
                         f"Set {key} too, to change it."
                     )
+                notes += [
+                    f"In {key}, {group} is the node or type, not the group of that name."
+                    for group in hidden_groups(subscript, network)
+                ]
         variants.append(_without(variant, misses.keys() - placed))
     for key, setting in {k: v for choice in choices for k, v in choice.given.items()}.items():
         if key in misses and key not in reaches:
@@ -49,22 +58,34 @@ def place_subscripts(sweep: Sweep, choices: Sequence[Choice]) -> Sweep:
     return sweep.refined(tuple(variants), tuple(dict.fromkeys([*sweep.notes, *notes])))
 
 
-def _keys_with_underscore(variant: Variant) -> Iterator[tuple[str, type[Any], str]]:
-    swept = [key for keys in (variant.split | variant.arrays).values() for key in keys]
-    for key in [*variant.values, *swept]:
-        kind, _, name = key.partition(".")
-        if kind in SUBSCRIPTED_KINDS and "_" in name:
-            yield key, variant.plugin(kind), name
+def _keys_with_underscore(variant: Variant) -> Iterator[str]:
+    keys = (*variant.values, *variant.followed, *variant.formulas)
+    return (key for key in keys if "_" in key.partition(".")[2] and variant.fields_of(key))
 
 
-def _without(variant: Variant, keys: set[str]) -> Variant:
+def _refuse_one_edge(key: str, subscript: Subscript) -> None:
+    if [type(selector) for selector in subscript.selectors] == [int, int]:
+        raise UserError(
+            f"{key} names one edge, which with motif.seed=trial only some graphs may have. "
+            "Name a node, type or group, or give motif.seed a number."
+        )
+
+
+def _without(variant: Variant, missed: set[str]) -> Variant:
     """Where the graph itself is swept, one that was not sampled may have the place."""
-    if any(key.startswith("motif.") for targets in variant.split.values() for key in targets):
+    if any(map(rewires, variant.split.values())):
         return variant
+    formulas = (parse_formula(key, text) for key, text in variant.formulas.items())
+    keys = missed - {key for formula in formulas for key in formula.leaves("key")}
 
     def kept(dimensions: dict[str, list[str]]) -> dict[str, list[str]]:
         left = {d: [key for key in targets if key not in keys] for d, targets in dimensions.items()}
-        return {dimension: targets for dimension, targets in left.items() if targets}
+        return {d: targets for d, targets in left.items() if targets or d == POINTS}
 
-    values = {key: value for key, value in variant.values.items() if key not in keys}
-    return replace(variant, values=values, split=kept(variant.split), arrays=kept(variant.arrays))
+    return replace(
+        variant,
+        values={key: value for key, value in variant.values.items() if key not in keys},
+        formulas={key: text for key, text in variant.formulas.items() if key not in keys},
+        split=kept(variant.split),
+        arrays=kept(variant.arrays),
+    )

@@ -1,6 +1,7 @@
 """Which keys there are, and what their values mean."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -8,15 +9,22 @@ from motiflab import registry
 from motiflab.api.general import all_fields
 from motiflab.api.plugin import Configurable, Field, param
 from motiflab.config.grammar import FUNCTIONS, Word, called_function, natural, spell
+from motiflab.config.links import has_reference
 from motiflab.errors import UserError, suggest
 from motiflab.sweep.batch import Record, Sim
+from motiflab.sweep.bounds import computed
+from motiflab.sweep.formulas import parse_formula
 from motiflab.sweep.subscripts import base_fields, field_of
+from motiflab.sweep.variant import TRIAL, VARS
 
 Owners = Mapping[str, type[Configurable]]
 """By prefix, such as `sim` or `metrics.NAME`, the class whose fields are its keys."""
 
 SECTIONS: Owners = {"sim": Sim, "record": Record}
 
+NUMBER = Field(0.0, "a number of the user's own", types=(float,))
+
+_FORMULA_SIGN = re.compile(r"[*/(^]|\$\{|.[-+]|^[-+]?pi$")
 _YES_NO = {"yes": True, "on": True, "no": False, "off": False}
 
 
@@ -48,11 +56,33 @@ def locate(key: str, owners: Owners) -> tuple[type[Any], str] | None:
     return (owner, name) if name in owner.fields or base_fields(owner, name) else None
 
 
-def find_field(key: str, owners: Owners) -> Field:
-    """The field of a key that is known to be there."""
+def find_field(key: str, owners: Owners) -> Field | None:
+    """The field that checks a key, if these owners have the key or it is the user's own."""
+    if key.startswith(VARS) and key.removeprefix(VARS).isidentifier():
+        return NUMBER
     place = locate(key, owners)
-    assert place is not None
-    return field_of(*place)
+    return field_of(*place) if place else None
+
+
+def is_formula(value: Any, field: Field) -> bool:
+    """Whether the value is meant as one, which it may yet fail to be."""
+    if not isinstance(value, str) or str in field.types or not {int, float} & set(field.types):
+        return False
+    is_text = isinstance(natural(Word(value)), str) and called_function(value) not in FUNCTIONS
+    return is_text and bool(_FORMULA_SIGN.search(value))
+
+
+def stands_alone(key: str, value: Any, field: Field) -> bool:
+    """Whether one of a swept key's values is no plain value, and needs a variant of its own."""
+    if not isinstance(value, str):
+        return False
+    if has_reference(value) or _is_trial(key, value, field):
+        return True
+    return is_formula(value, field) and parse_formula(key, value).is_scattered
+
+
+def _is_trial(key: str, value: Any, field: Field) -> bool:
+    return key == "motif.seed" and int in field.types and isinstance(value, str) and value == TRIAL
 
 
 def all_keys(owners: Iterable[Owners]) -> list[str]:
@@ -64,6 +94,13 @@ def all_keys(owners: Iterable[Owners]) -> list[str]:
 
 def typed(key: str, value: Any, field: Field) -> Any:
     """The value as the field holds it, or a UserError that names the key."""
+    if _is_trial(key, value, field):
+        return TRIAL
+    if is_formula(value, field):
+        formula = parse_formula(key, value)
+        if formula.is_scattered or formula.leaves("key"):
+            raise UserError(f"{key}={value}: give a number, or a formula of numbers alone.")
+        value = computed(formula, field, {})
     meant = _meaning(value, field)
     if isinstance(meant, str) and str not in field.types:
         _refuse_unread_sweep(key, meant, isinstance(value, Word))
@@ -116,8 +153,4 @@ def _refuse_unread_sweep(key: str, text: str, unquoted: bool) -> None:
         raise UserError(
             f"{key}={text} is not a single value. To sweep it, "
             + ("put it under `sweep:`." if unquoted else "leave out the inner quotes.")
-        )
-    if function:
-        raise UserError(
-            f"{key}={text}: there is no function '{function}'. {suggest(function, FUNCTIONS)}"
         )

@@ -3,9 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from motiflab import limits
 from motiflab.errors import UserError
-from motiflab.sweep.plan import Dimension, Sweep, Variant
+from motiflab.sweep.dimension import POINTS, Dimension
+from motiflab.sweep.plan import Sweep, Variant
 
 
 def check_points(counts: Mapping[str, int]) -> None:
@@ -20,7 +23,10 @@ def check_points(counts: Mapping[str, int]) -> None:
 
 
 def check_setups(variants: Sequence[Variant], dimensions: Mapping[str, Dimension]) -> None:
-    setups = sum(math.prod(len(dimensions[key]) for key in v.split) for v in variants)
+    setups = sum(
+        math.prod(len(v.rows if key == POINTS else dimensions[key]) for key in v.split)
+        for v in variants
+    )
     if setups > limits.SETUPS:
         dividing = {key for variant in variants for key in (*variant.at, *variant.split)}
         factors = " × ".join(f"{len(d):,} of {k}" for k, d in dimensions.items() if k in dividing)
@@ -33,26 +39,25 @@ def check_setups(variants: Sequence[Variant], dimensions: Mapping[str, Dimension
 
 
 def check_steps(sweep: Sweep, variant: Variant) -> None:
-    def extremes(key: str) -> tuple[float, float]:
-        for swept, targets in variant.split.items():
-            if key in targets:
-                values = sweep.by_key[swept].values
-                return float(values.min()), float(values.max())
-        return variant.values[key], variant.values[key]
-
-    (fine, coarse), (short, long) = extremes("sim.dt"), extremes("sim.duration")
-    transient = extremes("sim.transient")[1]
-    if (steps := (transient + long) / fine) > limits.STEPS:
-        raise UserError(
-            f"sim.transient={transient:g} and sim.duration={long:g} at sim.dt={fine:g} make "
-            f"{steps:.3g} steps a run, and the limit is {limits.STEPS:.3g}. "
-            "Shorten the run, or raise sim.dt."
+    keys = ("sim.dt", "sim.transient", "sim.duration")
+    for inputs in sweep.scan(variant, keys):
+        each = (
+            variant.linked[k].compute(inputs) if k in variant.formulas else inputs[k] for k in keys
         )
-    if short < coarse:
-        raise UserError(
-            f"sim.duration={short:g} is less than one step of sim.dt={coarse:g}. "
-            "Lengthen the run, or lower sim.dt."
-        )
+        dt, transient, duration = np.broadcast_arrays(*map(np.atleast_1d, each))
+        with np.errstate(over="ignore"):
+            steps = (transient + duration) / dt
+        if steps[i := steps.argmax()] > limits.STEPS:
+            raise UserError(
+                f"sim.transient={transient[i]:g} and sim.duration={duration[i]:g} at "
+                f"sim.dt={dt[i]:g} make {steps[i]:.3g} steps a run, and the limit is "
+                f"{limits.STEPS:.3g}. Shorten the run, or raise sim.dt."
+            )
+        if (duration < dt)[i := (duration - dt).argmin()]:
+            raise UserError(
+                f"sim.duration={duration[i]:g} is less than one step of sim.dt={dt[i]:g}. "
+                "Lengthen the run, or lower sim.dt."
+            )
 
 
 def _count(count: int) -> str:

@@ -1,26 +1,45 @@
 """Keys that none of the chosen plugins has."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from motiflab import registry
-from motiflab.config.choices import CHOOSERS, Choice
+from motiflab.api.general import all_fields
+from motiflab.config.choices import Choice
 from motiflab.config.request import Request
-from motiflab.config.schema import COMMAND_KEYS, all_keys, is_hydra, locate
-from motiflab.config.settings import EXPERIMENT, GROUPS, Setting, Settings, found_in
+from motiflab.config.schema import COMMAND_KEYS, all_keys, find_field, is_hydra, locate
+from motiflab.config.settings import (
+    CHOOSERS,
+    EXPERIMENT,
+    GROUPS,
+    Setting,
+    Settings,
+    found_in,
+    is_chooser,
+)
 from motiflab.errors import UserError, suggest
+from motiflab.sweep.dimension import POINTS
 
 
 def settle_unknown(request: Request, choices: Sequence[Choice], given: Settings) -> None:
     """Refuse them, or drop those that a file set for an option that the command line replaced."""
-    replaced = {group for group in CHOOSERS if group in given and not given[group].origin}
+    typed = (key for key in given if is_chooser(key) and not given[key].origin)
+    replaced = {key.rpartition("@")[2] for key in typed}
     for key, setting in {k: v for choice in choices for k, v in choice.given.items()}.items():
-        if key in COMMAND_KEYS or is_hydra(key) or any(_has(c, key, setting) for c in choices):
+        if key == "model.target" and any("target" not in c.owners["model"].fields for c in choices):
+            with found_in(setting.origin):
+                raise UserError(
+                    "model.target: the unnamed model has every node that no other takes. Add "
+                    "another with model@NAME=MODEL NAME.target=NODES."
+                )
+        is_known = key in (*COMMAND_KEYS, POINTS) or is_hydra(key)
+        if is_known or any(_has(choice, key, setting) for choice in choices):
             continue
         group = key.partition(".")[0]
         # A model brings its own coupling, stimulus and metrics.
-        if not (setting.origin and replaced & {group, "model"} and _plugins_with(key)):
+        if not (setting.origin and replaced & {group, "model"} and _plugins_with(key, choices)):
             with found_in(setting.origin):
-                raise UserError(_explain(key, choices))
+                raise UserError(explain_unknown(key, choices))
         if setting.value != {}:
             request.note(f"{key} of {setting.origin} is left out: nothing here has that key.")
         for settings in (given, *(choice.given for choice in choices)):
@@ -28,14 +47,20 @@ def settle_unknown(request: Request, choices: Sequence[Choice], given: Settings)
 
 
 def _has(choice: Choice, key: str, setting: Setting) -> bool:
-    is_empty_section = setting.value in ({}, None) and key in (*choice.owners, "output")
-    return is_empty_section or locate(key, choice.owners) is not None
+    is_empty_section = setting.value in ({}, None) and key in (*choice.owners, "output", "vars")
+    return is_empty_section or find_field(key, choice.owners) is not None
 
 
-def _plugins_with(key: str) -> list[str]:
-    group = key.partition(".")[0]
-    if group in GROUPS:
-        return [name for name, cls in registry.plugins(group).items() if locate(key, {group: cls})]
+def _kind(prefix: str, choices: Sequence[Choice]) -> str | None:
+    """That of the plugin which a group or a named part chooses."""
+    named = (choice.named[prefix] for choice in choices if prefix in choice.named)
+    return prefix if prefix in GROUPS else next(named, None)
+
+
+def _plugins_with(key: str, choices: Sequence[Choice]) -> list[str]:
+    prefix = key.partition(".")[0]
+    if kind := _kind(prefix, choices):
+        return [name for name, cls in registry.plugins(kind).items() if locate(key, {prefix: cls})]
     return [
         name
         for name, cls in registry.plugins("metric").items()
@@ -43,7 +68,10 @@ def _plugins_with(key: str) -> list[str]:
     ]
 
 
-def _explain(key: str, choices: Sequence[Choice]) -> str:
+def explain_unknown(key: str, choices: Sequence[Choice]) -> str:
+    """Why none of the choices has the key, and what may have been meant."""
+    if key.partition(".")[0] == "vars":
+        return f"{key}: name a number of your own with letters, digits and _, as in vars.q=1."
     known = all_keys(choice.owners for choice in choices)
     head, _, name = key.partition(".")
     if head == EXPERIMENT:
@@ -68,25 +96,35 @@ def _explain(key: str, choices: Sequence[Choice]) -> str:
     if moved and name.lower() not in map(str.lower, names):
         hint = _question(moved[0], moved)
     hint += f"Choices: {', '.join(names) or 'none'}"
-    if head not in GROUPS:
+    if not (kind := _kind(head, choices)):
         return f"There is no key '{key}'. {hint}"
-    if any(isinstance(getattr(c.owners[head], name, None), int | float) for c in choices):
+    owners: list[Any] = [choice.owners[head] for choice in choices if head in choice.owners]
+    chooser = head if head in GROUPS else f"{'metrics' if kind == 'metric' else kind}@{head}"
+    base = name.rpartition("_")[0]
+    if key == "motif.seed":
+        hint += "\n  Its graph is not random, so there is no seed to set."
+    elif any(isinstance(getattr(owner, name, None), int | float) for owner in owners):
         hint += f"\n  Its class has that constant. To make it a key, write `{name}: float = …`."
-    elif others := _plugins_with(key):
-        hint += f"\n  {head}={others[0]} has that key."
+    elif any(base in all_fields(owner) for owner in owners):
+        hint += f"\n  {head}.{base} takes no subscript."
+    elif others := _plugins_with(key, choices):
+        hint += f"\n  {chooser}={others[0]} has that key."
     elif name == "name":
-        hint += f"\n  Choose the {head} with {head}=NAME."
-    chosen = "', '".join(dict.fromkeys(choice.plugins[head] for choice in choices))
-    return f"{key}: {head} '{chosen}' has no key '{name}'. {hint}"
+        hint += f"\n  Choose the {kind} with {chooser}=NAME."
+    chosen = "', '".join(dict.fromkeys(c.plugins[head] for c in choices if head in c.plugins))
+    return f"{key}: {kind} '{chosen}' has no key '{name}'. {hint}"
 
 
 def _explain_stray(key: str, known: list[str]) -> str:
-    tops = list(dict.fromkeys([*CHOOSERS, EXPERIMENT, *(other.split(".")[0] for other in known)]))
+    heads = (other.split(".")[0] for other in known)
+    tops = list(dict.fromkeys([*CHOOSERS, EXPERIMENT, POINTS, "vars", *heads]))
     same = [other for other in known if other.replace(".", "_") == key or other.endswith(f".{key}")]
     hint = _question(key, known if "." in key else tops)
     if same:
         hint = _question(same[0], same)
-    return f"There is no key '{key}'. {hint}Keys start with: {', '.join(tops)}"
+    head, dot, _ = key.partition(".")
+    added = f"\n  A part of that name is added with KIND@{head}=PLUGIN." if dot and not hint else ""
+    return f"There is no key '{key}'. {hint}Keys start with: {', '.join(tops)}{added}"
 
 
 def _is_subscript(name: str) -> bool:

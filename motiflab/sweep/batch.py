@@ -1,7 +1,7 @@
 """What the engine is given: points that differ only in numbers that it can hold side by side."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Self, TypeVar
 
@@ -16,7 +16,7 @@ from motiflab.api.noise import Noise
 from motiflab.api.plugin import Configurable, Plugin, param
 from motiflab.api.stimulus import Stimulus
 from motiflab.graphs.network import Network
-from motiflab.sweep.subscripts import SUBSCRIPTED_KINDS, base_fields
+from motiflab.sweep.subscripts import SUBSCRIPTED_KINDS, base_fields, parse_subscript
 
 P = TypeVar("P", bound=Plugin)
 
@@ -95,6 +95,11 @@ class Part(Generic[P]):
         found = general_fields(self.plugin).get(key)
         return found and self.values.get(key, found.default)
 
+    def network(self, whole: Network) -> Network:
+        """The network that its values lie on: for a coupling, with the edges that `where` keeps."""
+        where = self.general("where")
+        return whole.edges_where(where, f"{self.prefix}.where") if where else whole
+
     def select(self, points: slice | np.ndarray) -> Self:
         def selected(value: Any) -> Any:
             if isinstance(value, Scattered):
@@ -145,7 +150,48 @@ class Batch:
         named = tuple(part.select(points) for part in self.named)
         return replace(self, size=size, named=named, **parts)
 
-    def by_wiring(self) -> "list[Self]":
+    @property
+    def scattered(self) -> dict[str, Scattered]:
+        """By dotted key."""
+        return {
+            f"{part.prefix}.{key}": value
+            for part in self.parts(*SUBSCRIPTED_KINDS)
+            for key, value in part.values.items()
+            if isinstance(value, Scattered)
+        }
+
+    def part(self, key: str) -> Part[Any]:
+        """The part that a dotted key belongs to."""
+        return next(p for p in self.parts(*SUBSCRIPTED_KINDS) if key.startswith(f"{p.prefix}."))
+
+    def on_edges(self, key: str) -> bool:
+        """Whether a dotted key has a value for each edge, rather than for each node."""
+        return self.part(key).plugin.kind == "coupling"
+
+    def values_of(self, key: str, trials: Sequence[int] | np.ndarray) -> np.ndarray:
+        """What a scattered key is over (point, trial, node or edge); NaN where it is not used.
+
+        Where each trial has its own graph, the edges are that trial's, and NaN fills up.
+        """
+        if (graph := self.network_of_trial) is not None:
+            alone = (replace(self, network=graph(t), network_of_trial=None) for t in trials)
+            each = [batch.values_of(key, [t]) for batch, t in zip(alone, trials, strict=True)]
+            padded = np.full((self.size, len(each), max(x.shape[2] for x in each)), np.nan)
+            for trial, found in enumerate(each):
+                padded[:, trial, : found.shape[2]] = found[:, 0]
+            return padded
+        part, on_edges = self.part(key), self.on_edges(key)
+        network = part.network(self.network)
+        runs = self.scattered[key].select(np.repeat(np.arange(self.size), len(trials)))
+        found = runs.values(network, on_edges, self.sim.seed, np.tile(trials, self.size))
+        used = places_of(part, key.partition(".")[2], self.parts("model"), network)
+        count = self.network.edge_count if on_edges else network.size
+        values = np.full((self.size * len(trials), count), np.nan)
+        places = used if network is self.network else _positions(network, self.network)[used]
+        values[:, places] = found[used].T
+        return values.reshape(self.size, len(trials), count)
+
+    def by_wiring(self) -> "Sequence[Batch]":
         """One batch for each trial if the graph or the delays are drawn, or else itself."""
         delays = (
             value
@@ -154,13 +200,61 @@ class Batch:
             if "delay" in base_fields(part.plugin, key)
         )
         drawn = any(isinstance(value, Scattered) and value.is_drawn for value in delays)
-        if self.network_of_trial is None and not drawn:
-            return [self]
-        network = self.network_of_trial or (lambda _: self.network)
-        return [
-            replace(self, network=network(t), network_of_trial=None, only_trials=range(t, t + 1))
-            for t in self.trials
-        ]
+        return _TrialBatches(self) if self.network_of_trial or drawn else [self]
+
+
+class _TrialBatches(Sequence[Batch]):
+    """Each is made when it is asked for, as the graphs of all trials may not fit in memory."""
+
+    def __init__(self, batch: Batch) -> None:
+        self._batch = batch
+
+    def __len__(self) -> int:
+        return len(self._batch.trials)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self[i] for i in range(len(self))[index]]
+        batch, t = self._batch, self._batch.trials[index]
+        network = batch.network_of_trial(t) if batch.network_of_trial else batch.network
+        return replace(batch, network=network, network_of_trial=None, only_trials=range(t, t + 1))
+
+
+def places_of(
+    part: Part[Any], key: str, others: Sequence[Part[Any]], network: Network
+) -> np.ndarray:
+    """The nodes or edges that take their value from `key`. `others` holds any named models."""
+    kind, nodes = part.plugin.kind, np.arange(network.size)
+    ends = (network.source, network.target) if kind == "coupling" else (nodes,)
+    subscripts = {name: parse_subscript(part.plugin, name, network) for name in part.values}
+    own = subscripts[key]
+    used = own.covers(network, *ends)
+    for other in subscripts.values():
+        if other.field == own.field and other.rank > own.rank:
+            used &= ~other.covers(network, *ends)
+
+    def named(of: Part[Any], end: str) -> np.ndarray:
+        is_field = of.plugin.kind == "stimulus"
+        names = of.values.get(end, of.plugin.target) if is_field else of.general(end)
+        return network.nodes_named("all" if names is None else names, f"{of.prefix}.{end}")
+
+    if kind == "coupling":
+        return used & named(part, "source")[ends[0]] & named(part, "target")[ends[1]]
+    reached = named(part, "target")
+    if kind == "stimulus":
+        for subscript in (each for each in subscripts.values() if each.selectors):
+            reached = reached | subscript.covers(network, nodes)
+    if kind == "model" and not part.name:
+        for model in (each for each in others if each.name and each.plugin.kind == "model"):
+            reached = reached & ~named(model, "target")
+    return used & reached
+
+
+def _positions(some: Network, whole: Network) -> np.ndarray:
+    """Where the edges of `some` stand among those of `whole`."""
+    wanted, every = (n.source.astype(np.int64) * n.size + n.target for n in (some, whole))
+    order = np.argsort(every, kind="stable")
+    return order[np.searchsorted(every, wanted, sorter=order)]
 
 
 def varies_in_batch(plugin: type[Plugin], key: str) -> bool:

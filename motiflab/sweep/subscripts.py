@@ -68,15 +68,10 @@ class Subscript(NamedTuple):
 
 def _mask(selector: Selector, network: Network) -> np.ndarray:
     if isinstance(selector, NodeGroup):
-        return _groups(network) == selector.name
+        return np.asarray(network.group == selector.name)
     if isinstance(selector, str):
         return network.inhibitory == (selector == "I")
     return np.arange(network.size) == selector
-
-
-def _groups(network: Network) -> np.ndarray:
-    groups = getattr(network, "node_attributes", {}).get("group", ())
-    return np.asarray(groups).astype(str, copy=False)
 
 
 def base_fields(plugin: type[Any], key: str) -> list[str]:
@@ -126,8 +121,7 @@ def parse_subscript(
         raise UserError(f"{full_key} is ambiguous: it may be {meanings}. Rename the node.")
     if not readings:
         place = key[len(max(bases, key=len)) + 1 :]
-        groups = [name for name in dict.fromkeys(_groups(network).tolist()) if name]
-        choices = [*groups, *network.labels[:_EDGES_SUGGESTED], *TYPES]
+        choices = [*network.groups, *network.labels[:_EDGES_SUGGESTED], *TYPES]
         if on_edges and "_" in place and not network.is_complete:
             ends = network.source[:_EDGES_SUGGESTED], network.target[:_EDGES_SUGGESTED]
             choices = [
@@ -148,7 +142,6 @@ def has_place(plugin: type[Plugin], key: str, network: Network) -> bool:
 
 def hidden_groups(subscript: Subscript, network: Network) -> list[str]:
     """Groups that the subscript spells, but for which a node or type of that name is taken."""
-    groups = _groups(network)
     names = [
         str(network.labels[selector]) if isinstance(selector, int) else selector
         for selector in subscript.selectors
@@ -156,7 +149,9 @@ def hidden_groups(subscript: Subscript, network: Network) -> list[str]:
     return [
         name
         for name, mask in zip(names, subscript.masks(network), strict=True)
-        if isinstance(name, str) and name in groups and (mask != (groups == name)).any()
+        if isinstance(name, str)
+        and name in network.groups
+        and (mask != (network.group == name)).any()
     ]
 
 
@@ -165,7 +160,7 @@ def _readings(text: str, network: Network, edges: bool) -> list[tuple[Selector, 
         found: list[Selector] = [name] if name in TYPES else []
         if name in network.position:
             found.append(network.position[name])
-        return found or ([NodeGroup(name)] if name and name in _groups(network) else [])
+        return found or ([NodeGroup(name)] if name in network.groups else [])
 
     readings: list[tuple[Selector, ...]] = [(selector,) for selector in selectors(text)]
     cuts = [index for index, letter in enumerate(text) if letter == "_"] if edges else []
