@@ -33,6 +33,8 @@ class Buffers:
         if geometry.across_nodes:
             self.every = Extent(nodes, -(-nodes // NODE_LANES), NODE_LANES, True)
         self.blocks = 0
+        self.lasting: list[np.ndarray] = []
+        """The arrays that may carry something from one segment to the next."""
         self._accumulators: list[tuple[np.ndarray, Any]] = []
 
     @property
@@ -45,7 +47,8 @@ class Buffers:
             array[:blocks] = start
 
     def array(self, extent: Extent, *shape: int, dtype: type = np.float64) -> np.ndarray:
-        return aligned((self.geometry.wave, extent.size, *shape, extent.width), dtype)
+        self.lasting.append(aligned((self.geometry.wave, extent.size, *shape, extent.width), dtype))
+        return self.lasting[-1]
 
     def accumulator(
         self, extent: Extent, *shape: int, dtype: type = np.float64, start: Any = 0
@@ -65,9 +68,10 @@ class Buffers:
     def for_step_kernel(self, blocks: int, rows: int, origin: int) -> tuple[Timeline, Timeline]:
         """One variable as the step kernel sees it, node by node, and as the passes do."""
         nodes, size, width, across_nodes = self.every
+        data = aligned((blocks, rows, size, width) if across_nodes else (blocks, size, rows, width))
+        self.lasting.append(data)
         if not across_nodes:
-            return (Timeline(aligned((blocks, size, rows, width)), origin),) * 2
-        data = aligned((blocks, rows, size, width))
+            return Timeline(data, origin), Timeline(data, origin)
         by_node = data.reshape(blocks, rows, size * width, 1)[:, :, :nodes]
         return Timeline(by_node.swapaxes(1, 2), origin), Timeline(data.swapaxes(1, 2), origin)
 

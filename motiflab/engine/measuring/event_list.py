@@ -26,10 +26,17 @@ class EventList:
             self._drained.append(self.fresh.copy())
         self.room[0, 0] = 0
 
+    def kept(self) -> np.ndarray:
+        """The rows that were drained so far."""
+        return np.concatenate([self.rows[0, :0], *self._drained])
+
+    def restore(self, kept: np.ndarray) -> None:
+        self._drained = [kept]
+
     def take(self, trains: int) -> np.ndarray:
         """Empties the list, and gives its rows train by train."""
         self.drain()
-        rows, self._drained = np.concatenate([self.rows[0, :0], *self._drained]), []
+        rows, self._drained = self.kept(), []
         # NumPy sorts 16-bit keys in linear time.
         keys = rows[:, 1].astype(np.uint16 if trains <= 2**16 else np.int64)
         return rows.take(np.argsort(keys, kind="stable"), axis=0)

@@ -1,6 +1,6 @@
 """Gathers the readings that metrics ask for, while a wave is integrated and afterwards."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -45,10 +45,10 @@ class Meter:
             self._walks.insert(0, (Stage(calls=first.calls), origin + max(samples - lag, 0)))
         self._programs = {s: Program([], s.calls, geometry.segment) for s, _ in self._walks}
 
-        counted = {p for p in parts if p.op == "event_counts" and p.args[0].op == "events"}
-        others = parts_of(r for r in observation.readings if r not in counted)
+        counted = [p for p in parts if p.op == "event_counts" and p.args[0].op == "events"]
+        others = parts_of(r for r in observation.readings if r not in set(counted))
         self._lists_events = any(part.op == "events" for part in others)
-        self._counted_early = set() if self._lists_events else counted
+        self._counted_early = [] if self._lists_events else counted
 
     def begin(self, blocks: int, parameters: Callable[[Symbol], np.ndarray]) -> None:
         """`parameters` gives a parameter's values over (run, node)."""
@@ -65,6 +65,20 @@ class Meter:
         for reading, counts in self._counts.items():
             add_counts(counts, reading.value, *events.fresh.T[:2])
         events.drain(keep=self._lists_events)
+
+    def snapshot(self, events: EventList) -> dict[str, np.ndarray]:
+        """All that this wave has gathered, after `drain`. The arrays are the live ones."""
+        return self._gathered() | {"events": events.kept()}
+
+    def restore(self, arrays: Mapping[str, np.ndarray], events: EventList) -> None:
+        """Goes on from a `snapshot` of the same batch and geometry, after `begin`."""
+        for name, array in self._gathered().items():
+            array[...] = arrays[name]
+        events.restore(arrays["events"])
+
+    def _gathered(self) -> dict[str, np.ndarray]:
+        arrays = [*self._buffers.lasting, *self._counts.values()]
+        return {f"buffer{i}": array for i, array in enumerate(arrays)}
 
     def finish(self, events: Callable[[], Events], keep_going: Callable[[], None]) -> None:
         """Goes through the later stages, once the integration is over."""
