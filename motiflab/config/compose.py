@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from hydra import version
@@ -12,9 +12,11 @@ from omegaconf import DictConfig
 from motiflab import registry
 from motiflab.api.general import all_fields
 from motiflab.config.choices import Choice, Chooser, group_dimension, names_as_lists
-from motiflab.config.grids import as_list
+from motiflab.config.grammar import natural
+from motiflab.config.grids import Grid, as_list, listed
 from motiflab.config.launching import compose_hydra
 from motiflab.config.planning import build_sweep
+from motiflab.config.point_file import read_points
 from motiflab.config.request import Request
 from motiflab.config.resolvers import Resolver
 from motiflab.config.schema import COMMAND_KEYS, Owners, is_hydra
@@ -93,10 +95,18 @@ class Composition:
             )
         ]
 
+    @cached_property
+    def _columns(self) -> dict[str, Grid]:
+        """The keys that a table of points sweeps."""
+        table = self.given.get("points", Setting(None))
+        source = table.value.build()[0] if table.swept else table.value
+        cells = {} if natural(source) is None else read_points(source, []).cells
+        return {key: listed(column) for key, column in cells.items()}
+
     def _before_choosing(self, settings: Settings) -> Settings:
         early = {key: each for key, each in settings.items() if each.swept or is_chooser(key)}
         values = {key: setting.value for key, setting in settings.items()}
-        return settings | Resolver(lambda: values, self._hydra).settings(early)
+        return settings | Resolver(lambda: values, self._hydra, complete=False).settings(early)
 
     def _specialised(self, choice: Choice, experiment: Any) -> Choice:
         """With the files that a defaults list names after the plugins, as in `tuning: ${model}`."""
@@ -125,7 +135,7 @@ class Composition:
                 | {k: self.given[k] for k in choice.at if k != EXPERIMENT}
             )
             own = own_defaults(choice.owners) | choice.options | self.labels
-            return own | {key: setting.value for key, setting in settings.items()}
+            return own | {key: setting.value for key, setting in settings.items()} | self._columns
 
         resolver = Resolver(values, self._hydra)
         given = {key: each for key, each in choice.given.items() if not is_hydra(key)}

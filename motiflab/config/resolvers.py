@@ -32,12 +32,18 @@ class _Reference(str):
 
 
 class Resolver:
-    """`values` has every key that may be referred to, and `hydra` gives Hydra's own node."""
+    """`values` has the keys that may be referred to, and `hydra` gives Hydra's own node.
+
+    Before the plugins are chosen, `values` lacks their defaults: it is not `complete`.
+    """
 
     def __init__(
-        self, values: Callable[[], Mapping[str, Any]], hydra: Callable[[], DictConfig]
+        self,
+        values: Callable[[], Mapping[str, Any]],
+        hydra: Callable[[], DictConfig],
+        complete: bool = True,
     ) -> None:
-        self._get_values, self._hydra = values, hydra
+        self._get_values, self._hydra, self._complete = values, hydra, complete
         self._waiting: list[str] = []
 
     def settings(self, settings: Settings) -> Settings:
@@ -87,9 +93,14 @@ class Resolver:
 
     def _call(self, key: str, name: str, args: tuple[Any, ...], spelt: tuple[str, ...]) -> Any:
         if name == "oc.select" and args:
-            found = self._reference(key, self._filled(key, args[0]))
+            found = self._reference(key, str(self._filled(key, args[0])))
             if not isinstance(found, _Reference) or found[2:-1] in self._values:
                 return found
+            if not self._complete and not found.startswith("${vars."):
+                raise UserError(
+                    f"{key} is swept or chooses a plugin, so it is read before {found} has its "
+                    "default. Give that key a value."
+                )
             if not any(other.startswith(f"{found[2:-1]}.") for other in self._values):
                 default = args[1] if args[1:] else None
                 return _Reference(default) if _PLAIN.search(str(default)) else default

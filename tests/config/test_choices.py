@@ -113,3 +113,34 @@ def test_no_built_in_model_drops_defaults():
     request = Request(["model=glob(*)"])
     assert len(Composition(request, {}).choices()) > 5
     assert not request.notes
+
+
+def test_a_label_with_a_slash_is_swept(write):
+    write("net.csv", "source,target\nA/1,B\nB,C")
+    sweep = plan(["motif=file", "motif.path=net.csv", "-m", "noise.D_A/1=1,2"])
+    assert sweep.families[0].batch().noise.values["D_A/1"].tolist() == [1, 2]
+
+
+def test_a_replaced_part_leaves_its_keys_behind(write):
+    write("mine.yaml", "{stimulus@fast: sine, fast.frequency: 40}")
+    sweep = plan(["experiment=mine.yaml", "stimulus@fast=constant"])
+    assert any("fast.frequency of mine.yaml is left out" in note for note in sweep.notes)
+
+
+def test_a_plugin_may_keep_its_own_default(write):
+    write(
+        "plugins/mine.py",
+        """
+        from motiflab import Stimulus, register
+
+        @register("recording")
+        class Recording(Stimulus):
+            own_defaults = ("amplitude",)
+            amplitude: float = 1.0
+
+            def signal(self, t):
+                return self.amplitude
+        """,
+    )
+    found = choices("model=lif stimulus=recording,sine")
+    assert ["stimulus.amplitude" in choice.defaults for choice in found] == [False, True]

@@ -66,6 +66,9 @@ def test_every_plugin_is_an_option_of_its_group(write):
         "model=bursting coupling=chemical +sim=quick experiment=mine",
         "+stimulus@fast=sine fast.frequency=40 +metrics@pooled=cv pooled.pool=true",
         "+model@relay=lif relay.target=2",
+        "+vars.q=3 \"noise.D='${vars.q}**2/2'\" \"model.a='uniform(0.01,0.03)'\" model.start.v=-70",
+        "motif=erdos_renyi motif.n=5 motif.seed=trial points=table.csv",
+        "experiment=parts",
     ],
 )
 def test_hydra_composes_what_the_command_line_does(line, write):
@@ -73,6 +76,13 @@ def test_hydra_composes_what_the_command_line_does(line, write):
     write("conf/coupling/chemical.yaml", "g: 0.7")
     write("conf/sim/quick.yaml", "trials: 2")
     write("conf/experiment/mine.yaml", "sweep: {sim.seed: [2, 1], noise: 'white,common'}", "utf-16")
+    write("table.csv", "noise.D,coupling.g\n1,0.1\n2,0.3")
+    parts = (
+        "noise@more=white,common more.D_1=1,2 vars.q=1,2 coupling.g=${vars.q}/3 points=table2.csv"
+    )
+    if "parts" in line:
+        write("table2.csv", "sim.seed,model.a\n1,0.1\n2,0.3")
+        write("conf/experiment/parts.yaml", plan(parts.split()).config)
     composed, typed = plan_call(compose(line), [], None), plan(shlex.split(line))
     assert composed.identity() == typed.identity()
     assert composed.named_metrics == typed.named_metrics
@@ -198,6 +208,12 @@ def test_resolvers(text, expected, monkeypatch):
     assert value("noise.D", f"noise.D={text}") == expected
 
 
+def test_select_sees_a_tables_columns(write):
+    write("table.csv", "vars.q\n1\n2")
+    sweep = plan(["points=table.csv", "noise.D=${oc.select:vars.q,7}"])
+    assert sweep.families[0].batch().noise.values["D"].tolist() == [1, 2]
+
+
 def test_resolvers_follow_sweeps_and_choose_plugins(monkeypatch):
     monkeypatch.setenv("MODEL", "lif")
     sweep = plan(["model=${oc.env:MODEL}", "coupling.g=1,2", "noise.D=${oc.select:coupling.g,7}"])
@@ -211,6 +227,7 @@ def test_resolvers_follow_sweeps_and_choose_plugins(monkeypatch):
     ("text", "message"),
     [
         ("${oc.env:NO_SUCH_NAME}", "NO_SUCH_NAME"),
+        ("${oc.select:sim.dt,7},2", "before"),
         ("${nobody:1}", "nobody"),
         ("${hydra:runtime.nothing}", "Hydra has no runtime.nothing"),
         ("${oc.decode:${coupling.g}}", "which is swept"),
