@@ -1,9 +1,11 @@
 """Models that play constructed signals and trains, for the tests of the metrics."""
 
+from dataclasses import replace
+
 import numpy as np
 from batches import make_batch
 
-from motiflab import Model, Motif
+from motiflab import Model, Motif, registry
 from motiflab.engine.outcome import Estimate
 from motiflab.engine.simulate import simulate
 
@@ -91,9 +93,11 @@ class Coin(Model):
 
 
 def measure(metric, model, config=None, *, options=None, **groups):
-    """One metric's estimate at one point."""
-    config = (config or {}) | {f"metrics.{metric}.{k}": v for k, v in (options or {}).items()}
+    """One metric's estimate at one point. `options` may hold general keys."""
+    own, options = registry.lookup("metric", metric).fields, options or {}
+    config = (config or {}) | {f"metrics.{metric}.{k}": v for k, v in options.items() if k in own}
     batch = make_batch(config, model=model, metrics=[metric], **groups)
+    batch = replace(batch, metric_keys={metric: {k: options[k] for k in options if k not in own}})
     (outcome,) = simulate([batch], threads=1, keep_trials=True)
     return Estimate(*(array[0] for array in outcome.metrics[metric]))
 

@@ -1,11 +1,15 @@
 """Clustering and path length, against closed forms and networkx."""
 
+from types import SimpleNamespace
+
 import networkx as nx
 import numpy as np
 import pytest
-from motiflab.plugins.metrics import path_length
+from motiflab.plugins.metrics import clustering, path_length
 from players import Clock, measure
+from scipy import sparse
 
+import motiflab
 from motiflab import Motif
 
 
@@ -48,3 +52,35 @@ def test_a_directed_graph_with_weights_loops_and_pairs_without_a_path():
 
 def test_no_edges():
     assert both(nx.empty_graph(3)) == pytest.approx([0, np.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_clustering_of_any_graph_in_pieces(seed, monkeypatch):
+    monkeypatch.setattr(clustering, "PATHS_AT_ONCE", 20)
+    graph = nx.gnp_random_graph(40, 0.05 * (1 + seed), seed, directed=True)
+    graph.add_edges_from([(3, 3), *((0, k) for k in range(1, 30))], weight=-1.0)
+    assert both(graph)[0] == pytest.approx(nx.average_clustering(nx.Graph(graph)))
+
+
+def test_a_hub_of_a_hundred_thousand_costs_no_square():
+    """A wheel's hub lies between 10¹⁰ pairs."""
+    spokes = np.arange(1, n := 100_001)
+    ends = np.concatenate([0 * spokes, spokes]), np.concatenate([spokes, np.roll(spokes, 1)])
+    wheel = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(n, n))
+    run = SimpleNamespace(nodes=n, is_complete=False, adjacency=wheel)
+    expected = ((n - 1) * 2 / 3 + 2 / (n - 2)) / n
+    assert clustering.Clustering().measure(run) == pytest.approx(expected)
+
+
+def test_a_complete_graph():
+    config = {"sim.duration": 0.1, "motif.n": 30}
+    for name in "clustering", "path_length":
+        assert measure(name, Clock, config, motif="complete").value == 1
+
+
+def test_path_length_of_a_large_graph_is_estimated_on_request(monkeypatch):
+    monkeypatch.setattr(path_length, "MOST_VISITS", 1000)
+    ring = ["model=lif", "motif=ring", "motif.n=101", "sim.duration=1", "metrics=[path_length]"]
+    with pytest.raises(motiflab.UserError, match="sources=100"):
+        motiflab.run(*ring)
+    assert motiflab.run(*ring, "metrics.path_length.sources=3").path_length == 50.5
