@@ -60,7 +60,9 @@ def _unquoted(argv: Sequence[str]) -> list[str]:
     words, rest = [], list(argv)
     while rest:
         ends = (i for i, word in enumerate(rest) if word[i == 0 :].endswith("'"))
-        end = next(ends, None) if rest[0].startswith("'") else None
+        # In other shells the quotes of a title or a file's name are meant.
+        is_quoted = re.match("'" if os.name == "nt" else r"'(~|[^\s=']+=)", rest[0])
+        end = next(ends, None) if is_quoted else None
         words.append(rest[0] if end is None else " ".join(rest[: end + 1])[1:-1])
         del rest[: (end or 0) + 1]
     return words

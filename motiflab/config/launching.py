@@ -144,7 +144,14 @@ def _set(config: DictConfig, key: str, setting: Setting) -> None:
     if isinstance(node, StringNode) and value is not None and isinstance(setting.value, str):
         value = str(setting.value)
     with as_user_error(f"{key}={spell(value)}"), open_dict(config):
-        OmegaConf.update(config, key, value, force_add=True)
+        OmegaConf.update(config, key, _within_node(value), force_add=True)
+
+
+def _within_node(value: Any) -> Any:
+    """`${hydra:…}` reads a singleton that only jobs set, and `${hydra.…}` says the same."""
+    if isinstance(value, list):
+        return [_within_node(item) for item in value]
+    return value.replace("${hydra:", "${hydra.") if isinstance(value, str) else value
 
 
 def _is_launcher_key(name: str) -> bool:

@@ -140,6 +140,8 @@ class FileSource(MadeSource):
             if not isinstance(node.defaults, list | tuple):
                 raise UserError("`defaults` must be a list: start each entry with `- `.")
             entries = [each for entry in node.defaults for each in self._entries(entry, node)]
+        while entries.count("_self_") > 1:
+            entries.remove("_self_")
         return self.result({"defaults": entries}, node.package or "_global_")
 
     def is_config(self, config_path: str) -> bool:

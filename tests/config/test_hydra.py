@@ -15,7 +15,7 @@ from omegaconf import OmegaConf
 import motiflab
 from motiflab import registry
 from motiflab.cli.dispatch import main
-from motiflab.config.compose import plan
+from motiflab.config.compose import launcher_config, plan
 from motiflab.config.plugging import plan_call
 from motiflab.errors import UserError
 
@@ -246,6 +246,11 @@ def test_hydras_folder_keys_name_the_output(write):
     lines = ["", "-m", "noise.D=1,2", "experiment=mine", "experiment=mine hydra.sweep.dir=typed"]
     found = [plan(line.split()).output.dir for line in lines]
     assert found == ["one", "many", "many", "mine", "typed"]
+
+
+def test_a_launchers_keys_may_ask_hydra():
+    typed = ["hydra/launcher=submitit_slurm", "hydra.launcher.setup=['cd ${hydra:runtime.cwd}']"]
+    assert list(launcher_config(typed).hydra.launcher.setup) == [f"cd {Path.cwd()}"]
 
 
 def test_the_search_path_takes_folders_and_packages(write, monkeypatch, tmp_path):
