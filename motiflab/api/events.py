@@ -78,6 +78,6 @@ class Binning(NamedTuple):
     start: float
     of_mean_field: bool
 
-    def index(self, step: np.ndarray) -> np.ndarray:
+    def bin_of(self, step: np.ndarray) -> np.ndarray:
         index = np.floor((step - self.start) / self.width).astype(np.int64)
         return index % self.bins if self.fold else index

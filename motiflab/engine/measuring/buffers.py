@@ -86,7 +86,7 @@ class Buffers:
 
     def by_run(self, array: np.ndarray, extent: Extent) -> np.ndarray:
         """A copy of (block, node, …, lane) as (run, node, …)."""
-        moved = np.moveaxis(array[: self.blocks], -1, 1 + extent.across_nodes).copy()
+        moved = self._lanes_in_order(array, extent).copy()
         return np.ascontiguousarray(
             moved.reshape(self.runs, -1, *array.shape[2:-1])[:, : extent.nodes]
         )
@@ -95,9 +95,14 @@ class Buffers:
         self, array: np.ndarray, extent: Extent, by_run: np.ndarray, spare: Any = np.nan
     ) -> None:
         """The inverse of `by_run`. Lanes that hold no node get `spare`."""
-        target = np.moveaxis(array[: self.blocks], -1, 1 + extent.across_nodes)
+        target = self._lanes_in_order(array, extent)
         if extent.across_nodes:
             padded = np.full((self.runs, extent.size * extent.width, *by_run.shape[2:]), spare)
             padded[:, : extent.nodes] = by_run
             by_run = padded
         target[...] = by_run.reshape(target.shape)
+
+    def _lanes_in_order(self, array: np.ndarray, extent: Extent) -> np.ndarray:
+        """A view with the lane axis after the one that it subdivides."""
+        place = 1 + extent.across_nodes
+        return array[: self.blocks].transpose(*range(place), -1, *range(place, array.ndim - 1))

@@ -63,7 +63,7 @@ def _confirmed(peaks: np.ndarray) -> np.ndarray:
 
 def add_counts(counts: np.ndarray, binning: Binning, step: np.ndarray, train: np.ndarray) -> None:
     """Adds events to `counts`, over (run, node, bin)."""
-    index = binning.index(step)
+    index = binning.bin_of(step)
     inside = (index >= 0) & (index < binning.bins)
     np.add.at(counts.reshape(-1), (train * binning.bins + index)[inside], 1)
 

@@ -99,8 +99,8 @@ def smoothing_kernel(width: int) -> Kernel:
             (result.get() + _LOOK_AHEAD_BYTES).prefetch()
             inside.set(ahead.get())
             left.set(behind.get())
-            for place, walk in zip(at, walks, strict=True):
-                place.set(place.get() + walk.stride)
+            for address, walk in zip(at, walks, strict=True):
+                address.set(address.get() + walk.stride)
         for place, cell in zip(places, cells, strict=True):
             place.store(cell.get())
 

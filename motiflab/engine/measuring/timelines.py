@@ -117,9 +117,10 @@ class Timelines:
         if key not in self._passing:
             if leaf.op == "node_mean":
                 self._add_node_means([leaf], stage)
+            elif leaf.op == "steady":
+                self._passing[key] = self._steady(leaf, stage)
             else:
-                derive = self._steady if leaf.op == "steady" else self._of_events
-                self._passing[key] = derive(*key)
+                self._passing[key] = self._of_events(*key)
         return self._passing[key]
 
     def _lasting_leaf(self, leaf: Symbol, position: int | None) -> Timeline:
@@ -140,7 +141,7 @@ class Timelines:
             out = buffers.long(extent)
         return self._lasting.setdefault(leaf, out)
 
-    def _steady(self, leaf: Symbol, stage: Stage, _: None) -> Timeline:
+    def _steady(self, leaf: Symbol, stage: Stage) -> Timeline:
         extent = self.extent(leaf)
         table = self._buffers.array(extent, 1)
         stage.before.append(
@@ -183,7 +184,9 @@ class Timelines:
         """Comes last, when it is known which nodes are read: only those are filtered."""
         for leaf, wanted in list(self._filtered.items()):
             stage, nodes = self.stages[stage_of(leaf), 0], self.extent(leaf).nodes
-            positions = [None] if None in wanted or len(wanted) == nodes else list(wanted)
+            positions: list[int | None] = (
+                [None] if None in wanted or len(wanted) == nodes else list(wanted)
+            )
             if positions == [None] and leaf.op == "smooth" and len(leaf.value) > 1 and nodes > 1:
                 positions = list(range(nodes))  # each has a width of its own
             for position in positions:
