@@ -27,6 +27,11 @@ FIGURES = {
     "hopf_ffl": [2, 3, 4, 5, 6, 7],
     "hopf_pair": [1, 2, 3, 4, 5, 6, 7, 8, 9, "S1"],
 }
+# Released commands, whose numbers the figures now take from other experiments.
+SUPERSEDED = {
+    "hopf_ffl": {"synchrony"},
+    "hopf_pair": {"synchrony"},
+}
 PAPERS_TRIALS = {"izhikevich_ffl": 20, "hopf_ffl": 200, "hopf_pair": 200}
 STUDIES = list(FIGURES)
 FOLDERS = registry.experiment_folders()
@@ -67,7 +72,8 @@ def test_every_figure_has_claims_and_every_experiment_a_figure(name):
     assert [figure.number for figure in study.figures()] == FIGURES[name]
     assert all(figure.claims for figure in study.figures())
     used = {experiment for figure in study.figures() for experiment in figure.experiments}
-    assert used == {path.stem for path in FOLDERS[name].glob("[!_]*.yaml")}
+    files = {path.stem for path in FOLDERS[name].glob("[!_]*.yaml")}
+    assert used == files - SUPERSEDED.get(name, set())
     assert set(study.quick_exceptions) <= used
 
 

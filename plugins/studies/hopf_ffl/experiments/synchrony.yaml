@@ -1,5 +1,5 @@
 # motiflab experiment=hopf_ffl/synchrony
-# Figure 3: synchrony against the input's noise, with both scalings of σ.
+# Two of the scalings of `scalings`, as a dimension. No figure needs it.
 defaults: [_base]
 metrics: [rms_deviation, phase_coherence]
 sim.trials: 400

@@ -24,7 +24,7 @@ from motiflab.studies import (
 from ..._loops import by_type
 
 T1, T2 = "ffl_t1", "ffl_t2"
-NOISE, NORMALIZE = "noise_D_1", "metrics_rms_deviation_normalize"
+NOISE = "noise_D_1"
 PEAK_FINDING = (
     "cv rises with longer runs and with less smoothing, and depends on the rule for a peak. The "
     "authors' program pools the periods of all trials, which accounts for a third of the gap."
@@ -82,10 +82,8 @@ def t1_less_t2(quantity: xr.DataArray) -> xr.DataArray:
     return difference(quantity, "motif", T1, T2)
 
 
-def sigma(data: Data, experiment: str, normalize: str = "peak") -> xr.DataArray:
-    """σ. The sweeps of figures 5 to 7 hold it with `normalize=peak` only."""
-    values = draws(data[experiment], "rms_deviation")
-    return values.sel({NORMALIZE: normalize}) if NORMALIZE in values.dims else values
+def sigma(data: Data, experiment: str) -> xr.DataArray:
+    return draws(data[experiment], "rms_deviation")
 
 
 def cv(data: Data, experiment: str) -> xr.DataArray:

@@ -1,5 +1,5 @@
 # motiflab experiment=hopf_pair/synchrony
-# Figure 5a: three measures of synchrony, with abs(Δφ) both as printed and wrapped.
+# The numbers of `measures`, with the wrapping as a dimension. No figure needs it.
 defaults: [_base]
 noise.D_1: 0.05
 metrics: [phase_difference, phase_coherence, entropy_index]

@@ -14,7 +14,6 @@ from motiflab.studies import (
 
 NOISE_1, NOISE_2 = "noise_D_1", "noise_D_2"
 D1, D2 = "coupling_g_2_1", "coupling_g_1_2"
-WRAP = "metrics_phase_difference_wrap"
 DIAGRAMS = {"uncoupled": (0.0, 0.0), "symmetric": (0.05, 0.05), "asymmetric": (0.1, 0.01)}
 MAPS = {
     "map_1_receives": (0.3, 0.01),
@@ -46,8 +45,7 @@ def cases(names: list[str], measure: Callable[[str], xr.DataArray]) -> xr.DataAr
 
 def lag(data: Data, experiment: str) -> xr.DataArray:
     """abs(Δφ) as the paper prints it, without wrapping the difference."""
-    values = draws(data[experiment], "phase_difference")
-    return values.sel({WRAP: False}) if WRAP in values.dims else values
+    return draws(data[experiment], "phase_difference")
 
 
 def best_noises(lags: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:

@@ -22,13 +22,13 @@ from motiflab.studies import (
     ratio,
 )
 
-from .common import NOISE_2, WRAP, read
+from .common import NOISE_2, read
 
 COARSE_GRID = "The optimum lies near 0.6. A coarse grid could put it at 0.95."
 
 
 def against_noise(data: Data, metric: str) -> xr.DataArray:
-    return draws(data["synchrony"], metric, **{WRAP: False})
+    return draws(data["measures"], metric)
 
 
 def best_at_published(claim: str, metric: str, best: Literal["high", "low"]) -> Claim:
@@ -45,14 +45,15 @@ def best_at_published(claim: str, metric: str, best: Literal["high", "low"]) -> 
 
 def draw_synchrony(figure: Figure, data: Data) -> None:
     left, right = figure.subplots(1, 2)
-    ds, densities = read(data, "synchrony"), read(data, "phase_densities")
-    for metric, wrap, label in (
-        ("phase_difference", False, "|Δφ|, as printed"),
-        ("phase_coherence", False, "R"),
-        ("entropy_index", False, "ρ"),
-        ("phase_difference", True, "|Δφ|, wrapped"),
-    ):
-        plot.curve(ds.sel({WRAP: wrap}), metric, x=NOISE_2, ax=left, style={"label": label})
+    ds, densities = read(data, "measures"), read(data, "phase_densities")
+    labels = {
+        "phase_difference": "|Δφ|, as printed",
+        "phase_coherence": "R",
+        "entropy_index": "ρ",
+        "wrapped": "|Δφ|, wrapped",
+    }
+    for metric, label in labels.items():
+        plot.curve(ds, metric, x=NOISE_2, ax=left, style={"label": label})
     for noise in densities[NOISE_2].values:
         left.axvline(noise, **GUIDE)
     left.set(ylabel="measure of synchrony", ylim=(0, None))
@@ -65,7 +66,7 @@ FIGURE_5 = StudyFigure(
     "Three measures of synchrony",
     "The paper subtracts two phases from 0 to 2π without wrapping the difference; so do "
     "figures 6 to 9. The wrapped |Δφ| is shown for comparison.",
-    ["synchrony", "phase_densities"],
+    ["measures", "phase_densities"],
     draw_synchrony,
     (9, 3.6),
     [
