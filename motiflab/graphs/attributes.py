@@ -144,7 +144,9 @@ def _is_missing(value: Any) -> bool:
 
 def _fit_floats(values: list[Any]) -> bool:
     """Long whole numbers are names, which floats would make equal."""
-    return not any(isinstance(value, int | np.integer) and abs(value) > 2**53 for value in values)
+    return not any(
+        isinstance(value, int | np.integer) and abs(int(value)) > 2**53 for value in values
+    )
 
 
 def _text(value: Any) -> str:

@@ -36,12 +36,12 @@ def network_of(motif: Motif) -> Network:
     place = None if order is None else np.argsort(order)
     if order is not None:
         attributes = attributes.take(order)
-    ends = [_own_end(graph, key, len(labels), place, culprit) for key in ("input", "output")]
+    first, last = (_own_end(graph, key, len(labels), place, culprit) for key in ("input", "output"))
     inhibitory = _inhibitory(motif, attributes, labels)
     # Its values are E and I, which `inhibitory` holds, and which motif.types may overrule.
     arrays = {name: each for name, each in attributes.arrays.items() if name != "type"}
     attributes = replace(attributes, arrays=arrays)
-    network = Network(labels, inhibitory, AllPairs(len(labels)), None, *ends, "", attributes)
+    network = Network(labels, inhibitory, AllPairs(len(labels)), None, first, last, "", attributes)
     if not graph.is_complete:
         network = network.with_rows(_rows(graph, labels, place, culprit))
     elif np.size(graph.source) or graph.edge_attributes or not np.array_equal(graph.weight, 1):

@@ -41,7 +41,8 @@ class EdgeArrays:
         is_first = np.ones(len(self.source), bool)
         np.not_equal(self.target[1:], self.target[:-1], out=is_first[1:])
         is_first[1:] |= self.source[1:] != self.source[:-1]
-        edges, sizes = self, abs(self.weights) if not self.keep_zeros else None
+        edges = self
+        sizes: np.ndarray = np.array(0.0)
         if not is_first.all():
             pair = np.cumsum(is_first) - 1
             edges = self.take(is_first)
@@ -53,7 +54,7 @@ class EdgeArrays:
             sizes = np.bincount(pair, abs(self.weight))
             if not np.isfinite(edges.weights if self.keep_zeros else sizes).all():
                 raise UserError("Parallel edges add up to infinity. Scale the weights down.")
-        if sizes is not None and not self.keep_zeros:
+        if not self.keep_zeros:
             is_kept = abs(edges.weight) > CANCELLED * sizes
             edges = edges if is_kept.all() else edges.take(is_kept)
         return replace(edges, weights=_shared(edges.weights, self.weighted))
@@ -100,7 +101,8 @@ def sorted_rows(
 ) -> EdgeArrays:
     """The ends have one shape; the others are flat. Parallel rows keep their order."""
     # One number for each edge sorts in place, which is what keeps large graphs small and quick.
-    pairs = source.astype(np.int32 if size * size < 2**31 else np.int64, order="C")
+    kind = np.int32 if size * size < 2**31 else np.int64
+    pairs: np.ndarray = source.astype(kind, order="C")
     pairs *= size
     np.add(pairs, target, out=pairs, dtype=pairs.dtype, casting="unsafe")
     pairs, weights = pairs.ravel(), _shared(weights)

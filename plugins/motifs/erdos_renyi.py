@@ -29,7 +29,7 @@ def _edges(n: int, p: float, seed: int, directed: bool) -> Iterator[tuple[np.nda
     """Those of networkx's fast_gnp_random_graph for this seed, which draws from Python's stream."""
     *state, position = random.Random(seed).getstate()[1]
     stream = np.random.RandomState()
-    stream.set_state(("MT19937", np.array(state, np.uint32), position))
+    stream.set_state(("MT19937", np.array(state, np.uint32), position, 0, 0.0))
     flips = CoinFlips(stream.random_sample)
     for is_rising in (True, False) if directed else (False,):
         # The pairs are counted (1, 0), (2, 0), (2, 1), (3, 0), …

@@ -22,6 +22,11 @@ def refuse_possible_counts(rows: list[Row], options: Options) -> None:
         )
 
 
+def counts_edges(first: Row, below: list[Row]) -> bool:
+    is_narrow = all(len(row.cells) <= 3 for row in below)
+    return is_narrow and len(first.filled) > 1 and bool(_node_count(first, below))
+
+
 def apply_counts(first: Row, below: list[Row], contents: Contents) -> None:
     """Add the nodes that are counted, and that no edge names."""
     if not contents.is_list:

@@ -3,7 +3,7 @@
 import re
 
 from motiflab.errors import counted
-from motiflab.graphs.contents.counts import apply_counts, refuse_possible_counts
+from motiflab.graphs.contents.counts import apply_counts, counts_edges, refuse_possible_counts
 from motiflab.graphs.contents.edge_list import read_edge_list
 from motiflab.graphs.contents.matrix import AS_EDGE_LIST
 from motiflab.graphs.contents.matrix_table import read_matrix
@@ -21,13 +21,18 @@ _FRACTION = re.compile(r"-?[0-9]*[.,][0-9]*[1-9][0-9]*|.*[0-9][eE]-[0-9]*[1-9][0
 
 
 def interpret(table: Table, options: Options) -> Contents:
-    counts = table.rows.pop(0) if options.counts and table.rows[1:] else None
-    if counts:
+    top = table.rows[:-1][:_MOST_TITLE_ROWS]
+    first = next((at for at, row in enumerate(top) if not any(map(is_word, row.cells))), None)
+    counts, is_list = None, False
+    if first is not None and options.counts is not None:
+        is_list = not options.rows and counts_edges(table.rows[first], table.rows[first + 1 :])
+    if options.counts:
+        counts = table.rows.pop(first or 0)
         table = trimmed(table.rows, table.separator, table.comments)
     start, contents = (
         _labelled_matrix(table, options)
         or _headed_edge_list(table, options)
-        or _bare_table(table, options)
+        or _bare_table(table, options, is_list)
     )
     # What was passed over must not be data.
     for row in table.rows[:start]:
@@ -218,8 +223,8 @@ def _edge_list(table: Table, header: Row, rows: list[Row], options: Options) -> 
     return read_edge_list(header, rows, options, table.usual_decimal)
 
 
-def _bare_table(table: Table, options: Options) -> tuple[int, Contents]:
-    """No header that is understood: the shape must tell."""
+def _bare_table(table: Table, options: Options, is_list: bool) -> tuple[int, Contents]:
+    """No header that is understood: the shape must tell, unless it `is_list`."""
     width = table.usual_width
     if width < 2:
         raise Fault(
@@ -234,7 +239,7 @@ def _bare_table(table: Table, options: Options) -> tuple[int, Contents]:
             break
     start = next((i for i, row in enumerate(table.rows) if _may_begin_table(row, width)), 0)
     first, *below = rows = table.rows[start:]
-    if not options.columns and (matrix := _bare_matrix(table, rows, options)):
+    if not (options.columns or is_list) and (matrix := _bare_matrix(table, rows, options)):
         return start, matrix
     is_header = _heads_numbers(first, below)
     if options.columns:

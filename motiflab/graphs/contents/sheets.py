@@ -9,7 +9,7 @@ from motiflab.graphs.contents.options import Options
 from motiflab.graphs.contents.variables import chosen, several
 from motiflab.graphs.contents.wiring import Contents
 from motiflab.graphs.tables.faults import Fault, quoted
-from motiflab.graphs.tables.table import Row, table_of_cells
+from motiflab.graphs.tables.table import Row, Table, table_of_cells
 from motiflab.graphs.tables.text import plain
 
 MOST_ROWS = 2**20
@@ -29,9 +29,14 @@ class Sheet(NamedTuple):
 
 def read_sheet(sheets: list[Sheet], options: Options) -> Contents:
     sheet = _choice(sheets, options)
-    contents = interpret(table_of_cells(_rows(sheet, options)), options)
+    contents = interpret(sheet_table(sheet, options.decimal), options)
     contents.form = f"sheet {quoted(sheet.name)}, {contents.form}"
     return contents
+
+
+def sheet_table(sheet: Sheet, decimal: str | None = None) -> Table:
+    """Numbers become text with that decimal mark."""
+    return table_of_cells(_rows(sheet, decimal))
 
 
 def too_many_cells() -> Fault:
@@ -46,24 +51,24 @@ def _choice(sheets: list[Sheet], options: Options) -> Sheet:
             return by_number[str(given)]
         return by_name[chosen(given, by_name, "sheet", "sheet")]
     shown = [sheet for sheet in sheets if not sheet.is_hidden]
-    if not (filled := [sheet for sheet in shown if next(_rows(sheet, options), None)]):
+    if not (filled := [sheet for sheet in shown if next(_rows(sheet, None), None)]):
         raise Fault(None, "no visible sheet holds data. Check that it is the right file.")
     if filled[1:]:
         raise several((sheet.name for sheet in filled), "sheet", "sheets")
     return filled[0]
 
 
-def _rows(sheet: Sheet, options: Options) -> Iterator[Row]:
+def _rows(sheet: Sheet, decimal: str | None) -> Iterator[Row]:
     height = width = 0
     for number, values in sheet.rows():
         height, width = height + bool(values), max(width, len(values))
         if height * width > MOST_CELLS or number > MOST_ROWS:
             raise too_many_cells()
-        if any(cells := ["" if value is None else _text(value, options) for value in values]):
+        if any(cells := ["" if value is None else _text(value, decimal) for value in values]):
             yield Row(number, cells)
 
 
-def _text(value: Any, options: Options) -> str:
+def _text(value: Any, decimal: str | None) -> str:
     if isinstance(value, str):
         return plain(value).strip()
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
@@ -73,4 +78,4 @@ def _text(value: Any, options: Options) -> str:
         return str(int(value))
     # A sheet keeps 15 digits, so a longer whole number cannot name a node.
     text = f"{value:.16E}" if abs(value) >= 10**15 else repr(value)
-    return text.replace(".", ",") if options.decimal == "comma" else text
+    return text.replace(".", ",") if decimal == "comma" else text

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from motiflab.graphs.contents.elements import parse_xml
 from motiflab.graphs.contents.layout import interpret
 from motiflab.graphs.contents.options import Options
+from motiflab.graphs.contents.sheets import Sheet, read_sheet
 from motiflab.graphs.contents.wiring import Contents
 from motiflab.graphs.formats import konect, networkx_list, sif, virtual_brain
 from motiflab.graphs.formats.gexf import read_gexf
@@ -19,10 +20,10 @@ from motiflab.graphs.formats.matlab_hdf5 import read_matlab_hdf5
 from motiflab.graphs.formats.matrix_market import read_matrix_market
 from motiflab.graphs.formats.npy import read_npy
 from motiflab.graphs.formats.npz import read_npz
-from motiflab.graphs.formats.ods import read_ods
+from motiflab.graphs.formats.ods import ods_sheets
 from motiflab.graphs.formats.pajek import read_pajek
-from motiflab.graphs.formats.xls import read_xls
-from motiflab.graphs.formats.xlsx import read_xlsx
+from motiflab.graphs.formats.xls import xls_sheets
+from motiflab.graphs.formats.xlsx import xlsx_sheets
 from motiflab.graphs.tables.archives import is_zip, unzip
 from motiflab.graphs.tables.arrays import is_array
 from motiflab.graphs.tables.faults import Fault, quoted
@@ -30,7 +31,7 @@ from motiflab.graphs.tables.table import read_table
 from motiflab.graphs.tables.text import decode
 
 _REMARKS = re.compile(r"(?i)(.*/)?(readme|licen[cs]e|citation)[^/]*|.*\.(html?|md|pdf|png|bib)")
-_ARRAYS, _SHEETS = ("variable", "labels", "counts"), ("sheet", "counts")
+_ARRAYS = ("variable", "labels", "counts")
 
 
 class Reader(NamedTuple):
@@ -43,15 +44,11 @@ class Reader(NamedTuple):
 
 
 def find_reader(data: bytes, name: str, options: Options, notes: list[str]) -> Reader:
+    files = unzip(data) if is_zip(data) else {}
+    if (sheets := _sheets(data, files)) is not None:
+        return Reader(partial(read_sheet, sheets), ("sheet", "counts"), "row")
     if not is_zip(data):
         return _of_file(data, name, options, notes)
-    files = unzip(data)
-    if "xl/workbook.bin" in files:
-        raise Fault(None, "it is a binary workbook. Save it as .xlsx.")
-    if "[Content_Types].xml" in files:
-        return Reader(partial(read_xlsx, files), _SHEETS, "row")
-    if "content.xml" in files:
-        return Reader(partial(read_ods, files), _SHEETS, "row")
     if files and all(member.endswith(".npy") for member in files):
         return Reader(partial(read_npz, files), _ARRAYS, "row")
     if virtual_brain.is_virtual_brain(files):
@@ -64,12 +61,25 @@ def find_reader(data: bytes, name: str, options: Options, notes: list[str]) -> R
     return _of_file(files[members[0]], members[0], options, notes)
 
 
+def workbook_sheets(data: bytes) -> list[Sheet] | None:
+    """None if it is no workbook."""
+    return _sheets(data, unzip(data) if is_zip(data) else {})
+
+
+def _sheets(data: bytes, files: dict[str, bytes]) -> list[Sheet] | None:
+    if "xl/workbook.bin" in files:
+        raise Fault(None, "it is a binary workbook. Save it as .xlsx.")
+    if "[Content_Types].xml" in files:
+        return xlsx_sheets(files)
+    if "content.xml" in files:
+        return ods_sheets(files)
+    return xls_sheets(data) if data.startswith(b"\xd0\xcf\x11\xe0") else None
+
+
 def _of_file(data: bytes, name: str, options: Options, notes: list[str]) -> Reader:
     suffix = PurePath(re.sub(r"\.(gz|bz2|xz)$", "", name.lower())).suffix
     if is_array(data) or suffix == ".npy":
         return Reader(partial(read_npy, data), ("counts",), "row")
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        return Reader(partial(read_xls, data), _SHEETS, "row")
     if data.startswith(b"MATLAB 7.3"):
         return Reader(partial(read_matlab_hdf5, data), _ARRAYS, "row")
     # A text matrix may be called .mat too.

@@ -83,8 +83,9 @@ def _checked_matrix(kind: int, body: memoryview, order: str) -> bytes:
     has_numbers = all(kind in _NUMBER_TYPES for kind, _ in parts[:numbers])
     if not (is_sized and has_numbers and len(parts) == numbers + nested):
         raise ValueError
-    children = [(_MATRIX, _checked_matrix(*part, order)) for part in parts[numbers:]]
-    return b"".join(_packed(*part, order) for part in [*parts[:numbers], *children])
+    own = [_packed(*part, order) for part in parts[:numbers]]
+    children = [_packed(_MATRIX, _checked_matrix(*part, order), order) for part in parts[numbers:]]
+    return b"".join(own + children)
 
 
 def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:

@@ -6,19 +6,16 @@ from functools import partial
 from typing import Any
 
 from motiflab.graphs.contents.elements import Element, parse_xml
-from motiflab.graphs.contents.options import Options
-from motiflab.graphs.contents.sheets import MOST_COLUMNS, Sheet, read_sheet, too_many_cells
-from motiflab.graphs.contents.wiring import Contents
+from motiflab.graphs.contents.sheets import MOST_COLUMNS, Sheet, too_many_cells
 from motiflab.graphs.tables.faults import Fault, damaged
 
 
-def read_ods(files: dict[str, bytes], options: Options) -> Contents:
+def ods_sheets(files: dict[str, bytes]) -> list[Sheet]:
     root = parse_xml(files["content.xml"].decode(errors="replace"))
-    sheets = [
+    return [
         Sheet(table.attributes.get("table:name", ""), False, partial(_rows, table))
         for table in root.all("body", "spreadsheet", "table")
     ]
-    return read_sheet(sheets, options)
 
 
 def _rows(table: Element) -> Iterator[tuple[int, list[Any]]]:

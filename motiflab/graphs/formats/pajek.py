@@ -40,16 +40,14 @@ def read_pajek(text: str, options: Options) -> Contents:
         elif kind == "vertices":
             if not words or not all(re.fullmatch("[0-9]{1,12}", word) for word in words[:2]):
                 raise Fault(line, "*Vertices needs their number. Write it, as in *Vertices 3.")
-            nodes, split = _vertices(int(words[0]), rows, line), int([*words, 0][1])
+            nodes, split = _vertices(int(words[0]), rows, line), int([*words, "0"][1])
         elif kind in _EDGE_PARTS:
-            own = {"directed": "false" if kind.startswith("edges") else "true"}
+            is_two_way = kind.startswith("edges") or (kind == "matrix" and split)
+            own = {"directed": "false" if is_two_way else "true"}
             if words and words[0].startswith(":"):
                 own["relation"] = words[1] if words[1:] else words[0][1:]
-            for at, values in _edges(kind, rows, line, len(nodes), split):
-                is_two_mode = kind == "matrix" and split
-                records.edges.append(
-                    Record(at, values | own | ({"directed": "false"} if is_two_mode else {}))
-                )
+            edges = _edges(kind, rows, line, len(nodes), split)
+            records.edges += [Record(at, values | own) for at, values in edges]
         elif kind != "network":
             raise Fault(line, f"the section {quoted('*' + kind)} is not read. Remove it.")
     records.nodes = list(nodes.values())
@@ -92,10 +90,10 @@ def _edges(kind: str, rows: list[Row], line: int, count: int, split: int) -> Ite
         raise Fault(line, f"the matrix needs {split or count} rows of {count - split}. Mend it.")
     for index, (at, cells) in enumerate(rows, 1):
         if kind == "matrix":
-            for target, weight in enumerate(cells, split + 1):
+            for column, weight in enumerate(cells, split + 1):
                 if weight.strip("0.") or "0" not in weight:
                     yield Record(
-                        at, {"source": str(index), "target": str(target), "weight": weight}
+                        at, {"source": str(index), "target": str(column), "weight": weight}
                     )
         elif kind.endswith("list"):
             yield from (Record(at, {"source": cells[0], "target": each}) for each in cells[1:])

@@ -6,22 +6,19 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from motiflab.graphs.contents.options import Options
-from motiflab.graphs.contents.sheets import Sheet, read_sheet
-from motiflab.graphs.contents.wiring import Contents
+from motiflab.graphs.contents.sheets import Sheet
 from motiflab.graphs.tables.faults import damaged, extra_library
 
 
-def read_xls(data: bytes, options: Options) -> Contents:
+def xls_sheets(data: bytes) -> list[Sheet]:
     xlrd = extra_library("xlrd", "an old Excel workbook", "save it as .xlsx")
     with damaged("workbook, or it has a password"):
         book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
     stand_ins = {xlrd.XL_CELL_ERROR: "#VALUE!", xlrd.XL_CELL_DATE: datetime.date.min}
-    sheets = [
+    return [
         Sheet(page.name, bool(page.visibility), partial(_rows, page, stand_ins))
         for page in book.sheets()
     ]
-    return read_sheet(sheets, options)
 
 
 def _rows(page: Any, stand_ins: dict[int, Any]) -> Iterator[tuple[int, list[Any]]]:

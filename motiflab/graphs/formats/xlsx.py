@@ -8,13 +8,11 @@ from functools import partial
 from typing import Any
 
 from motiflab.graphs.contents.elements import NO_ENTITIES
-from motiflab.graphs.contents.options import Options
-from motiflab.graphs.contents.sheets import Sheet, read_sheet
-from motiflab.graphs.contents.wiring import Contents
+from motiflab.graphs.contents.sheets import Sheet
 from motiflab.graphs.tables.faults import Fault, damaged
 
 
-def read_xlsx(files: dict[str, bytes], options: Options) -> Contents:
+def xlsx_sheets(files: dict[str, bytes]) -> list[Sheet]:
     from openpyxl import load_workbook
 
     # Packed again from what was unpacked within the limit, since openpyxl sets none.
@@ -27,11 +25,10 @@ def read_xlsx(files: dict[str, bytes], options: Options) -> Contents:
     load = partial(load_workbook, checked, read_only=True, keep_links=False)
     with damaged("workbook"):
         book, written = load(data_only=True), load() if has_formulas else None
-        sheets = [
+        return [
             Sheet(page.title, page.sheet_state != "visible", partial(_rows, page, written))
             for page in book.worksheets
         ]
-    return read_sheet(sheets, options)
 
 
 def _rows(page: Any, written: Any) -> Iterator[tuple[int, list[Any]]]:

@@ -38,4 +38,9 @@ def load_array(data: bytes) -> np.ndarray:
         # NumPy would allocate whatever the header promises.
         if math.prod(shape) * max(dtype.itemsize, 1) > len(data):
             raise EOFError
-        return np.load(io.BytesIO(data), allow_pickle=False)
+        array = np.load(io.BytesIO(data), allow_pickle=False)
+        for part in [array[name] for name in dtype.names] if dtype.names else [array]:
+            if part.dtype.kind == "U":
+                # NumPy fails later on what is no character.
+                part.astype(part.dtype.newbyteorder("<")).tobytes().decode("utf-32-le")
+        return array

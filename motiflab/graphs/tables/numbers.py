@@ -39,13 +39,14 @@ def parse_numbers(
     decimal: str | None,
     usual: str,
     remedy: str = "Write the weight, or 0 for no edge.",
-    prefix: str = "motif.",
+    prefix: str | None = "motif.",
 ) -> dict[str, float]:
     """The value of each text in (line, text). All of them must have one decimal mark.
 
     `usual` is the mark that goes with the file's separator. It settles 1.234 and 1,234 where
     nothing else does, unless the other mark occurs: taking that for thousands would be a guess.
-    `remedy` is for a cell that is no number, and `prefix` starts the key `decimal` in messages.
+    `remedy` is for a cell that is no number, and `prefix` starts the key `decimal` in messages;
+    it is None where there is no such key.
     """
     lines: dict[str, int] = {}
     for line, text in cells:
@@ -67,11 +68,12 @@ def parse_numbers(
                 f"{quoted(text)} has another decimal mark than {reason}. Use one throughout.",
             )
         if _OTHER[mark] in text and not has_thousands:
-            raise Fault(
-                lines[text],
-                f"in {quoted(text)}, '{_OTHER[mark]}' may mark decimals or thousands. Say which "
-                f"is the decimal mark: {prefix}decimal=point or {prefix}decimal=comma.",
-            )
+            keys = f"{prefix}decimal=point or {prefix}decimal=comma"
+            way_out = f"Say which is the decimal mark: {keys}"
+            if prefix is None:
+                way_out = "Write the numbers with a decimal point and no thousands mark"
+            cause = f"in {quoted(text)}, '{_OTHER[mark]}' may mark decimals or thousands"
+            raise Fault(lines[text], f"{cause}. {way_out}.")
         digits = re.sub(f"[{_OTHER[mark]} '’]", "", text).replace(mark, ".")
         values[text] = float(re.sub("[−–]", "-", digits))
         if not math.isfinite(values[text]):

@@ -53,10 +53,12 @@ def read_bytes(name: str | os.PathLike[str]) -> bytes:
     return archives.uncompressed(data)
 
 
-def decode(data: bytes, encoding: str | None, notes: list[str], prefix: str = "motif.") -> str:
+def decode(
+    data: bytes, encoding: str | None, notes: list[str], prefix: str | None = "motif."
+) -> str:
     """Text with plain line ends and spaces. An encoding that had to be guessed is noted.
 
-    `prefix` starts the key `encoding` in messages.
+    `prefix` starts the key `encoding` in messages; it is None where there is no such key.
     """
     for start, what in _NOT_TEXT.items():
         if re.match(start, data):
@@ -73,7 +75,8 @@ def decode(data: bytes, encoding: str | None, notes: list[str], prefix: str = "m
         if known or _has_utf8(data):
             raise
         text = _decoded(data, "cp1252", prefix)
-        notes.append(f"read as Windows-1252 ({prefix}encoding names another code page)")
+        other_way = "" if prefix is None else f" ({prefix}encoding names another code page)"
+        notes.append(f"read as Windows-1252{other_way}")
     text = text.removesuffix("\x1a").replace("\r\n", "\n")
     text = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
     # Looking for each character is much quicker than the pattern.
@@ -102,16 +105,18 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _decoded(data: bytes, encoding: str, prefix: str) -> str:
+def _decoded(data: bytes, encoding: str, prefix: str | None) -> str:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
+        key = f"{prefix}encoding, such as cp1250 or shift_jis"
+        other_way = "" if prefix is None else f", or give its {key}"
         raise Fault(
             data[: error.start].decode(encoding, "replace").count("\n") + 1,
-            f"this is not {encoding} text. Save the file as UTF-8, or give its {prefix}encoding, "
-            "such as cp1250 or shift_jis.",
+            f"this is not {encoding} text. Save the file as UTF-8{other_way}.",
         ) from None
     except (LookupError, ValueError):
-        raise Fault(
-            None, f"{encoding!r} is no encoding. Give {prefix}encoding=utf-8, cp1250 or the like."
-        ) from None
+        remedy = (
+            "Save it as UTF-8" if prefix is None else f"Give {prefix}encoding=cp1250 or the like"
+        )
+        raise Fault(None, f"{encoding!r} is no encoding. {remedy}.") from None
