@@ -27,17 +27,34 @@ def make_batch(config=None, **groups):
 
     def part(kind, plugin):
         values = section(kind, plugin).items()
-        return Part(plugin, {k: np.array(v, float) if np.ndim(v) else v for k, v in values})
+        numbers = {k: np.array(v, float) for k, v in values if np.ndim(v) and "target" not in k}
+        return Part(plugin, dict(values) | numbers, name="" if kind == plugin.kind else kind)
 
     parts = {"model": part("model", model)}
     parts |= {kind: part(kind, find(kind, settings[kind])) for kind in list(fallback)[1:]}
+    named = tuple(
+        part(key.split("@")[1], find(key.split("@")[0], choice))
+        for key, choice in settings.items()
+        if "@" in key
+    )
     motif = find("motif", settings["motif"])
     metrics = {}
     for metric in (find("metric", choice) for choice in settings["metrics"]):
         name = metric.plugin_name or metric.__name__
         metrics[name] = metric(**section(f"metrics.{name}", metric))
     return Batch(
-        size=max(np.size(v) for p in parts.values() for v in [0, *p.values.values()]),
+        size=max(
+            [
+                1,
+                *(
+                    len(v)
+                    for p in (*parts.values(), *named)
+                    for v in p.values.values()
+                    if isinstance(v, np.ndarray)
+                ),
+            ]
+        ),
+        named=named,
         network=build_network(motif(**section("motif", motif))),
         metrics=metrics,
         sim=Sim(**section("sim", Sim)),

@@ -3,33 +3,58 @@
 import numpy as np
 
 from motiflab import Metric
+from motiflab.api.symbols import node
 from motiflab.engine.compiler.kernel import Program
+from motiflab.engine.reference import integrate
 from motiflab.engine.simulate import simulate
 from motiflab.engine.stepping import seeds
-from motiflab.engine.stepping.noise_source import NoiseSource
+from motiflab.engine.stepping.blueprint import arrangement_of, stream_of
+from motiflab.engine.stepping.noise_source import NoiseSource, Stream
+from motiflab.engine.tracing.parameters import Runs
+from motiflab.engine.tracing.system import System
 
 
-def draw(seed, trials, steps, rows):
-    """The engine's normals over (step, row, trial)."""
-    kept = 32 * -(-steps // 32)
-    source = NoiseSource(rows, 1, None, len(trials), 32, kept)
+def draw(seed, trials, steps, rows, key=("normal", "noise"), segment=32):
+    """The engine's random numbers over (step, row, trial)."""
+    source = NoiseSource(Stream(key), rows, len(trials), segment, segment * -(-steps // segment))
     source.restart(seed, np.asarray(trials))
-    Program(source.calls, [], 32).run(1, 0, steps)
-    return source.normals[0, :steps, 0].astype(float)
+    Program(source.calls, [], segment).run(1, 0, steps)
+    return source.numbers[0, :steps, 0].astype(float)
 
 
 def start_normal(batch, trial):
+    return lambda key: at_start(batch, trial)(node("start_normal", value=key))
+
+
+def at_start(batch, trial):
     nodes = batch.network.size
-    return lambda key: seeds.start_normals(batch.sim.seed, np.array([trial]), nodes, key)[:, 0]
+    return lambda leaf: seeds.start_numbers(batch.sim.seed, np.array([trial]), nodes, leaf)[:, 0]
+
+
+def by_reference(batch, point, trial):
+    """One run of the NumPy reference on the engine's numbers; its traces go by their names."""
+    system, sim, nodes = System(batch), batch.sim, batch.network.size
+    observed = tuple(system.recordable.values())
+    copies = arrangement_of(system.step(observed), None).streams
+
+    def in_steps(leaf):
+        key, copy = stream_of(leaf)
+        numbers = draw(sim.seed, [trial], sim.steps, copies[key] * nodes, key)
+        return numbers.reshape(sim.steps, -1, nodes)[:, copy]
+
+    run = Runs(np.array([point]), np.array([trial]))
+    found = integrate(system, run, at_start(batch, trial), in_steps, observed)
+    return found._replace(traces={n: found.traces[x] for n, x in system.recordable.items()})
 
 
 def recorded(batch, threads=1):
     """The outcome, and each recorded variable over (point, trial, node, sample)."""
     samples = batch.sim.measured_steps // batch.record.every
-    shape = batch.size, batch.sim.trials, batch.network.size, samples
-    traces = {name: np.full(shape, -123.0) for name in batch.record.variables}
+    traces = {}
 
     def keep(piece):
+        shape = batch.size, batch.sim.trials, piece.values.shape[1], samples
+        traces.setdefault(piece.variable, np.full(shape, -123.0))
         span = slice(piece.first_sample, piece.first_sample + piece.values.shape[-1])
         traces[piece.variable][piece.points, piece.trials, :, span] = piece.values
 

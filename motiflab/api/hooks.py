@@ -3,7 +3,9 @@
 They are no attributes of `Model`, since a plugin may have a parameter or a helper called so.
 """
 
+import inspect
 from collections.abc import Iterator
+from numbers import Real
 from types import CodeType
 from typing import Any
 
@@ -21,3 +23,52 @@ def names_used(code: CodeType) -> Iterator[str]:
 def is_map(model: type[Any]) -> bool:
     """Whether it has `update` in place of `drift`."""
     return model.drift is Model.drift and callable(getattr(model, "update", None))
+
+
+def has_diffusion(model: type[Any]) -> bool:
+    """Whether it has a method `diffusion(self, s)` that its own code never mentions."""
+    method = getattr(model, "diffusion", None)
+    if not inspect.isfunction(inspect.getattr_static(model, "diffusion", None)):
+        return False
+    try:
+        inspect.signature(method).bind("self", "s")  # type: ignore[arg-type]
+    except TypeError:
+        return False
+    return not is_mentioned(model, "diffusion")
+
+
+def bounds_of(model: type[Any]) -> dict[str, tuple[float | None, float | None]]:
+    """Its `bounds`, if they are pairs by variable and its own code never mentions them."""
+    bounds = getattr(model, "bounds", None)
+    if not isinstance(bounds, dict) or is_mentioned(model, "bounds"):
+        return {}
+    are_pairs = all(
+        isinstance(pair, tuple | list)
+        and len(pair) == 2
+        and all(end is None or isinstance(end, Real) for end in pair)
+        for pair in bounds.values()
+    )
+    # Ranges of parameters, as for a fit, are no bounds of variables.
+    return bounds if are_pairs and bounds.keys().isdisjoint(model.fields) else {}
+
+
+def is_mentioned(model: type[Any], name: str) -> bool:
+    """Whether another method of the class, or a function that one calls, uses `name`."""
+    pending = [
+        getattr(member, "fget", getattr(member, "func", getattr(member, "__func__", member)))
+        for cls in model.__mro__
+        if cls not in Model.__mro__
+        for key, member in vars(cls).items()
+        # A new hook may use another, as `diffusion` may look at `bounds`.
+        if key not in (name, "diffusion") and not (key == "update" and is_map(model))
+    ]
+    seen = set()
+    while pending:
+        function = inspect.unwrap(pending.pop())
+        if inspect.isfunction(function) and function not in seen:
+            seen.add(function)
+            names = set(names_used(function.__code__))
+            if name in names or name in function.__code__.co_consts:
+                return True
+            pending += filter(inspect.isfunction, map(function.__globals__.get, names))
+    return False

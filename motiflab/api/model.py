@@ -10,6 +10,10 @@ class Model(Plugin):
     """A unit's equations, in plain NumPy arithmetic. Only `start` and `drift` are required.
 
     The first variable is the signal: the one that metrics read and the stimulus drives.
+
+    Three more members are optional, and count unless the class uses the name for its own ends:
+    `diffusion(s)`, one Itô amplitude per variable; `bounds = {"m": (0, 1)}`, to which variables
+    are clipped after each step; and `update(s, drive)` in place of `drift`, for a map.
     """
 
     kind = "model"

@@ -14,7 +14,8 @@ CONVENTIONS = {"sqrt_2D": "sqrt(2*D*dt)*z", "sqrt_D": "sqrt(D*dt)*z", "amplitude
 class Noise(Plugin):
     """Turns standard normals into kicks. With no method overridden it is white noise.
 
-    `s.v` stands for the variable that the noise enters, whatever the model calls it.
+    `s.v` stands for the variable that the noise enters, whatever the model calls it, and
+    `s.model` holds all of the node's variables under the model's own names.
     """
 
     kind = "noise"

@@ -29,6 +29,7 @@ class Field:
     choices: tuple[Any, ...] | None = None
     types: tuple[type, ...] = ()
     fixed: bool = False
+    units: str = ""
 
     @property
     def numeric(self) -> bool:
@@ -76,13 +77,15 @@ def param(
     at_most: float | None = None,
     choices: tuple[Any, ...] | None = None,
     fixed: bool = False,
+    units: str = "",
 ) -> Any:
     """A field's default with a description and limits: `tau: float = param(10, above=0)`.
 
     A `fixed` float reaches the plugin as an ordinary number, so that it can size a table or stand
     in an `if`. It takes no subscript or distribution, and each swept value is set up on its own.
+    `units` label a swept value, and may hold {time}, {frequency} and {signal} for the model's.
     """
-    return Field(default, doc, at_least, above, at_most, choices, fixed=fixed)
+    return Field(default, doc, at_least, above, at_most, choices, fixed=fixed, units=units)
 
 
 class Configurable:
@@ -167,6 +170,13 @@ class Plugin(Configurable):
     kind: ClassVar[str]
     plugin_name: ClassVar[str] = ""
 
+    if typing.TYPE_CHECKING:
+        # The engine sets these on each model, coupling, noise and stimulus that lacks its own.
+        time_scale: ClassVar[float]
+        """Seconds per time unit, so that `rate * time_scale * dt` is a count: 0.001 for ms."""
+        run_time: ClassVar[float]
+        """`sim.transient` plus `sim.duration`."""
+
     @classmethod
     def culprit(cls) -> str:
         """How messages name this plugin."""
@@ -185,4 +195,9 @@ class State:
         raise AuthorError(f"there is no variable '{name}'. {suggest(name, vars(self))}")
 
     def __iter__(self) -> Iterator[Value]:
-        return iter(vars(self).values())
+        return (value for name, value in vars(self).items() if not _is_aside(name, value))
+
+
+def _is_aside(name: str, value: Value) -> bool:
+    """A noise's `s.model` does not unpack with its variables."""
+    return name == "model" and isinstance(value, State)

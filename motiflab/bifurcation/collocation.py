@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from motiflab.bifurcation.continuation import Correction, Point, length
-from motiflab.bifurcation.equations import Equations
+from motiflab.bifurcation.flow import Flow
 from motiflab.bifurcation.mesh import (
     AT_GAUSS,
     DEGREE,
@@ -37,7 +37,7 @@ class Cycle:
     finest_step = 2e-3
     most_steps = 1500
 
-    def __init__(self, equations: Equations, mesh: Mesh, scale: np.ndarray) -> None:
+    def __init__(self, equations: Flow, mesh: Mesh, scale: np.ndarray) -> None:
         self.equations, self.mesh, self.scale = equations, mesh, scale
         # A steep front that only shifts in phase turns the tangent fast, and does no harm.
         self.widest_turn = float(np.interp(len(mesh), [30, 60], [0.25, 0.9]))
@@ -59,7 +59,7 @@ class Cycle:
         inside = AT_GAUSS @ nodes
         rates, slope = self.equations.with_slope(inside, y[-1])
         residual = (spans * rates - SLOPE_AT_GAUSS @ nodes) / scale
-        jacobians = self.equations.jacobian(inside, y[-1], scale, fine=False)
+        jacobians = self.equations.jacobian(inside, y[-1], scale)
         pushes = np.stack([spans * rates, spans * slope * self.equations.span], -1) / scale[:, None]
         carried = _carry(spans, jacobians, np.concatenate([pushes, residual[..., None]], -1))
 
@@ -82,11 +82,11 @@ class Cycle:
         """The logarithms of the Floquet multipliers, without the trivial one."""
         period, p, states = np.exp(y[-2]), y[-1], self.states(y)
         # A mesh that suits the orbit may be too coarse for the fast decay toward it.
-        middles = self.equations.jacobian(states[:, DEGREE // 2], p, self.scale, fine=False)
+        middles = self.equations.jacobian(states[:, DEGREE // 2], p, self.scale)
         reach = period * self.mesh.widths * abs(np.linalg.eigvals(middles)).max(axis=1)
         pieces = self.mesh.split(np.ceil(reach / max(2, reach.sum() / _MOST_PIECES)).clip(1))
         inside = self.mesh.evaluate(states, pieces.times(GAUSS))
-        jacobians = self.equations.jacobian(inside, p, self.scale, fine=False)
+        jacobians = self.equations.jacobian(inside, p, self.scale)
         steps = _carry(period * pieces.widths[:, None, None], jacobians)[:, -1]
 
         # Going from one plane across the flow to the next takes the trivial multiplier out

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from motiflab.bifurcation.branches import Branch
-from motiflab.bifurcation.equations import Equations
 from motiflab.bifurcation.equilibria import continue_equilibria
+from motiflab.bifurcation.flow import Flow
 from motiflab.bifurcation.orbits import continue_orbits
 
 
@@ -16,7 +16,7 @@ class Diagram(NamedTuple):
     """What else is doubtful or missing; a branch says for itself whether it was cut short."""
 
 
-def compute_diagram(equations: Equations, orbits: bool) -> Diagram:
+def compute_diagram(equations: Flow, orbits: bool) -> Diagram:
     # Newton's method visits states where the equations overflow, and copes with that.
     with np.errstate(all="ignore"):
         found = continue_equilibria(equations)

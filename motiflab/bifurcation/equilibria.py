@@ -19,7 +19,7 @@ from motiflab.bifurcation.continuation import (
     solve,
 )
 from motiflab.bifurcation.crossings import Crossing, find_crossings, is_real
-from motiflab.bifurcation.equations import Equations
+from motiflab.bifurcation.flow import Flow
 from motiflab.bifurcation.search import search_equilibria
 
 MOST_BRANCHES = 40
@@ -37,7 +37,7 @@ class Rest:
     widest_turn = 0.25
     most_steps = 3000
 
-    def __init__(self, equations: Equations, state: np.ndarray) -> None:
+    def __init__(self, equations: Flow, state: np.ndarray) -> None:
         self.equations, self.scale = equations, equations.scale(state)
         self.units = np.r_[self.scale, equations.span]
         self.weights = np.r_[np.full(equations.size, 1 / equations.shape[1]), 1] / self.units**2
@@ -64,8 +64,8 @@ class Rest:
         change, tangent = np.linalg.solve(matrix, sides).T
         return Correction(change * self.units, tangent * self.units, abs(change).max() < 1e-9)
 
-    def exponents(self, y: np.ndarray, shrink: float = 1.0) -> tuple[np.ndarray, float]:
-        jacobian = self.equations.jacobian(y[:-1], y[-1], self.scale * shrink)
+    def exponents(self, y: np.ndarray) -> tuple[np.ndarray, float]:
+        jacobian = self.equations.jacobian(y[:-1], y[-1], self.scale)
         # Like nodes in a row share eigenvalues, and k of them would lose all but 1/k of their
         # digits in the whole matrix. Its irreducible blocks keep them apart.
         blocks = _blocks((jacobian != 0).tobytes(), len(jacobian))
@@ -104,13 +104,13 @@ class Equilibria:
     warnings: list[str] = field(default_factory=list)
 
 
-def continue_equilibria(equations: Equations) -> Equilibria:
+def continue_equilibria(equations: Flow) -> Equilibria:
     """Every branch through an equilibrium that the search finds, or that leaves a branch point."""
     return _Explorer(equations).explore()
 
 
 class _Explorer:
-    def __init__(self, equations: Equations) -> None:
+    def __init__(self, equations: Flow) -> None:
         self.equations, self.resets = equations, equations.resets()
         self.found, self.curves = Equilibria(), list[Curve]()
         self.seeds = search_equilibria(equations)
@@ -260,10 +260,9 @@ def _joined(back: Curve, onward: Curve) -> Curve:
 
 
 def _error(segment: Segment, crossing: Crossing) -> float:
-    """How far the parameter would move if the differences were taken with another step."""
+    """How far the parameter is from where the exponent vanishes."""
     rank, point = crossing.ranks[0], crossing.point
-    assert isinstance(point.system, Rest)
-    miss = max(abs(e[rank].real) for e in (point.exponents, point.system.exponents(point.y, 3)[0]))
+    miss = abs(point.exponents[rank].real)
     share = miss / abs((segment.end.exponents - segment.start.exponents)[rank].real)
     reach = max(abs(end.p - point.p) for end in (segment.start, segment.end))
     return float(4 * share**2 * reach if crossing.is_turn else share * reach)

@@ -9,8 +9,8 @@ from motiflab.bifurcation.branches import Branch, Sample, Special, sample_curve
 from motiflab.bifurcation.collocation import Cycle
 from motiflab.bifurcation.continuation import Curve, Point, follow, length, solve
 from motiflab.bifurcation.crossings import Crossing, find_crossings, is_real
-from motiflab.bifurcation.equations import Equations
 from motiflab.bifurcation.equilibria import Hopf
+from motiflab.bifurcation.flow import Flow
 from motiflab.bifurcation.mesh import MOST_INTERVALS, Mesh, extremes
 
 # The sizes of the first orbit that are tried, relative to the state's scale.
@@ -21,7 +21,7 @@ _LARGEST_GROWTH = 1e4
 _RESOLUTION = 1e-4
 
 
-def continue_orbits(equations: Equations, hopf_points: Sequence[Hopf]) -> Iterator[Branch]:
+def continue_orbits(equations: Flow, hopf_points: Sequence[Hopf]) -> Iterator[Branch]:
     """A branch that joins two Hopf points comes once."""
     arrivals: list[tuple[Hopf, np.ndarray]] = []
     for hopf in hopf_points:
@@ -51,7 +51,7 @@ def continue_orbits(equations: Equations, hopf_points: Sequence[Hopf]) -> Iterat
             yield Branch("orbit", samples, {-1: curve.cut_short} if curve.cut_short else {})
 
 
-def _modes(equations: Equations, hopf: Hopf) -> list[np.ndarray]:
+def _modes(equations: Flow, hopf: Hopf) -> list[np.ndarray]:
     """The shapes of the small oscillations, in units of the scale and of length one.
 
     Where Hopf points coincide, each mode moves as few nodes as it can, and one more moves all.
@@ -73,7 +73,7 @@ def _modes(equations: Equations, hopf: Hopf) -> list[np.ndarray]:
     return [mode / np.linalg.norm(mode) for mode in space]
 
 
-def _follow(equations: Equations, hopf: Hopf, mode: np.ndarray) -> Curve | None:
+def _follow(equations: Flow, hopf: Hopf, mode: np.ndarray) -> Curve | None:
     mesh, scale = Mesh.even(), equations.scale(hopf.state)
     system = Cycle(equations, mesh, scale)
     wave = (np.exp(2j * np.pi * mesh.times())[..., None] * mode * scale).real
@@ -127,7 +127,7 @@ def _watch(curve: Curve) -> float:
     return 0.5 * size / -growth if growth < 0 else np.inf
 
 
-def _nearest(equations: Equations, point: Point, hopf_points: Sequence[Hopf]) -> Hopf | None:
+def _nearest(equations: Flow, point: Point, hopf_points: Sequence[Hopf]) -> Hopf | None:
     """The Hopf point at which a small orbit ends."""
     system = _cycle(point)
     mean = system.mesh.mean(system.states(point.y))

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from motiflab.bifurcation.equations import Equations
+from motiflab.bifurcation.flow import Flow
 
 # The ends of the range, and shares of it that are unlikely to be a round value where branches meet.
 _PLACES = (0.0, 1.0, 0.1459, 0.3262, 0.5066, 0.6869, 0.8673)
 _MOST_ITERATIONS = 60
 
 
-def search_equilibria(equations: Equations) -> list[np.ndarray]:
+def search_equilibria(equations: Flow) -> list[np.ndarray]:
     """Distinct (x, p) at several values of p. At each, those nearest to the start come first."""
     count = int(np.clip(20_000 // equations.size**2, 3, 48))
     seeds = []
@@ -26,7 +26,7 @@ def search_equilibria(equations: Equations) -> list[np.ndarray]:
     return seeds
 
 
-def _newton(equations: Equations, states: np.ndarray, p: float) -> list[np.ndarray]:
+def _newton(equations: Flow, states: np.ndarray, p: float) -> list[np.ndarray]:
     """The regular zeros that Newton's method reaches from each state, with its steps capped.
 
     The first state takes ever longer implicit Euler steps instead, so it settles where a run would.
@@ -37,7 +37,7 @@ def _newton(equations: Equations, states: np.ndarray, p: float) -> list[np.ndarr
     for iteration in range(_MOST_ITERATIONS):
         sizes = np.maximum(least, abs(states))
         rates = equations(states, p) / least
-        jacobians = equations.jacobian(states, p, least, fine=False)
+        jacobians = equations.jacobian(states, p, least)
         if iteration == 0:
             inertia[0] = abs(jacobians[0]).max()
         matrices = inertia[:, None, None] * np.eye(equations.size) - jacobians

@@ -11,7 +11,7 @@ import numpy as np
 
 from motiflab import registry
 from motiflab.api.plugin import Configurable, param
-from motiflab.bifurcation.equations import Equations, is_periodic
+from motiflab.bifurcation.flow import Flow, is_periodic
 from motiflab.config.compose import plan
 from motiflab.errors import UserError, suggest
 from motiflab.sweep.plan import Family, Sweep, section
@@ -40,7 +40,7 @@ SECTIONS = {"bifurcation": Settings}
 class Case:
     """One diagram."""
 
-    equations: Equations
+    equations: Flow
     orbits: bool
     positions: np.ndarray
     """The flat positions that it fills in the sweep's grid."""
@@ -158,7 +158,7 @@ def _range(settings: Settings) -> tuple[float, float]:
 
 def _points(
     family: Family, parameter: str, sweep: Sweep, low: float, high: float
-) -> Iterator[tuple[Equations, np.ndarray]]:
+) -> Iterator[tuple[Flow, np.ndarray]]:
     """The family's diagrams. Its own sweep has the parameter as one more dimension."""
     ends, variant = family.sweep, family.variant
     if parameter in variant.split:
@@ -181,18 +181,29 @@ def _points(
         for dimension in sweep.dimensions:
             flat = flat * len(dimension) + places[dimension.key][at_low]
         keys = [key for key in variant.arrays.get(parameter, []) if key.split(".")[0] in _KINDS]
-        yield Equations(family.batch(slice(point, point + 1)), keys, low, high), flat
+        batch_at = partial(_with_value, family.batch(slice(point, point + 1)), keys)
+        yield Flow(batch_at, low, high), flat
 
 
-def _refuse_delay(equations: Equations) -> None:
-    if equations.has_delay():
+def _with_value(batch: Any, keys: list[str], p: float) -> Any:
+    from dataclasses import replace
+
+    for kind, _, name in (key.partition(".") for key in keys):
+        if name in (part := getattr(batch, kind)).values:
+            part = replace(part, values={**part.values, name: np.array([p])})
+            batch = replace(batch, **{kind: part})
+    return batch
+
+
+def _refuse_delay(equations: Flow) -> None:
+    if equations.system.parameters.has_delays:
         raise UserError(
             "coupling.delay: bifurcate cannot take a delay, which moves Hopf points and changes "
             "stability. Set every delay to 0: the equilibria and their folds stay the same."
         )
 
 
-def _why_no_orbits(equations: Equations, wanted: bool | None, is_two_parameter: bool) -> str:
+def _why_no_orbits(equations: Flow, wanted: bool | None, is_two_parameter: bool) -> str:
     batch = equations.batch
     if equations.resets():
         return f"The {batch.model.plugin.culprit()} has a reset: equilibria only, no orbits."
@@ -210,7 +221,7 @@ def _why_no_orbits(equations: Equations, wanted: bool | None, is_two_parameter: 
     return ""
 
 
-def _stimulus_notes(family: Family, equations: Equations) -> list[str]:
+def _stimulus_notes(family: Family, equations: Flow) -> list[str]:
     stimulus = family.variant.plugin("stimulus")
     if is_periodic(stimulus):
         return [f"The {stimulus.culprit()} is periodic, and is left out."]

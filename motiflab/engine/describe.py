@@ -1,19 +1,18 @@
 """What a batch will yield and cost, without compiling or running it."""
 
+from typing import Any
+
 from motiflab import limits
-from motiflab.api.symbols import digest, walk
+from motiflab.api.symbols import digest
 from motiflab.engine.measuring.observation import Observation
+from motiflab.engine.notes import notes_on, unread_keys
 from motiflab.engine.outcome import Description
-from motiflab.engine.tracing.parameters import longest_delay
+from motiflab.engine.stepping import lanes
+from motiflab.engine.stepping.costs import Costs
 from motiflab.engine.tracing.system import System
 from motiflab.errors import UserError, blame
-from motiflab.sweep.batch import Batch
+from motiflab.sweep.batch import Batch, Part
 
-# Rough costs on one core of a server of the 2020s.
-_SECONDS_PER_OPERATION = 2e-11
-_SECONDS_PER_NORMAL = 2e-10
-_SECONDS_PER_KEPT_SAMPLE = 1e-9
-_SECONDS_PER_RUN = 1e-6
 _POOLED_STATISTICS = 4
 _COPIES_WHILE_POOLING = 3
 
@@ -21,52 +20,40 @@ _COPIES_WHILE_POOLING = 3
 def describe(batch: Batch) -> Description:
     system = System(batch)
     observation = Observation(system)
-    _check_size(observation)
-    with blame(system.noise.culprit()):
-        formula = batch.noise.plugin(**_plain(batch)).formula()
-    fingerprints = system.fingerprints
+    costs = Costs(observation)
+    _check_size(observation, costs)
+    units = {
+        x.value: each.model.units.get(name, "")
+        for each in reversed(system.populations)
+        for name, x in each.variables.items()
+    }
     return Description(
         metrics=observation.metrics,
         skipped=observation.skipped,
-        variables={name: system.model.units.get(name, "") for name in system.recordable},
+        variables={
+            name: units.get(name, "") for name in (*system.recordable, *system.edge_variables)
+        },
         recorded_samples=batch.sim.measured_steps // batch.record.every,
         time_unit=system.model.time_unit,
-        noise_formula=formula,
-        seconds_per_point=batch.sim.trials * seconds_per_run(observation),
+        noise_formula=_noise_formula(system),
+        seconds_per_point=batch.sim.trials * costs.seconds,
         bytes_per_point=_COPIES_WHILE_POOLING * batch.sim.trials * _result_bytes(observation),
-        fingerprints=fingerprints | {"metrics": digest(observation.blocks)},
+        fingerprints=system.fingerprints | {"metrics": digest(observation.readings)},
+        notes=(*notes_on(system), *observation.notes),
+        unread_keys=unread_keys(system, costs.arrangement.step),
+        edge_variables=frozenset(system.edge_variables),
+        lanes=1 if lanes.goes_across_nodes(costs, batch.network.size) else lanes.WIDTHS[0],
     )
 
 
-def _plain(batch: Batch) -> dict[str, object]:
-    noise = batch.noise
-    return {key: value for key, value in noise.values.items() if key in noise.plugin.fields}
+def _noise_formula(system: System) -> str:
+    def formula(part: Part[Any]) -> str:
+        with blame(part.plugin.culprit()):
+            return f"{part.name}: " * bool(part.name) + system.on_numbers(part).formula()
 
-
-def seconds_per_run(observation: Observation) -> float:
-    system = observation.system
-    batch, equations = system.batch, system.equations
-    network, sim = batch.network, batch.sim
-    operations = network.size * len(walk(equations.of_node))
-    operations += len(network.source) * len(walk(equations.of_edge))
-    step = operations * _SECONDS_PER_OPERATION * (2 if sim.method == "heun" else 1)
-    step += network.size * len(system.noisy) * _SECONDS_PER_NORMAL
-    return (
-        sim.steps * step
-        + trace_bytes(observation) / 8 * _SECONDS_PER_KEPT_SAMPLE
-        + _SECONDS_PER_RUN
-    )
-
-
-def trace_bytes(observation: Observation) -> int:
-    """Of one run's whole traces."""
-    batch = observation.system.batch
-    return 8 * observation.whole_traces * batch.network.size * batch.sim.measured_steps
-
-
-def state_bytes(system: System) -> int:
-    """Of one run's variables, with their history for delays."""
-    return 8 * system.batch.network.size * (len(system.start) + longest_delay(system.batch) + 2)
+    own = dict.fromkeys(kick.culprit for kick in system.equations.kicks if kick.is_diffusion)
+    formulas = [*map(formula, system.batch.parts("noise")), *(f"{each} (Ito)" for each in own)]
+    return "; and ".join(formulas)
 
 
 def _result_bytes(observation: Observation) -> int:
@@ -76,22 +63,28 @@ def _result_bytes(observation: Observation) -> int:
         length = len(info.axis.values) if info.axis else 1
         if batch.metrics[name].pooled and not info.axis:
             spectral = any(need.op == "trace" for need in observation.needs[name])
-            length = batch.sim.measured_steps // 2 if spectral else _POOLED_STATISTICS
+            guess = batch.sim.measured_steps // 2 if spectral else _POOLED_STATISTICS
+            length = observation.gauges[name].statistics() or guess
         numbers += length * (batch.network.size if info.over == "node" else 1)
     return 8 * numbers
 
 
-def _check_size(observation: Observation) -> None:
+def _check_size(observation: Observation, costs: Costs) -> None:
     batch = observation.system.batch
     sim, most = batch.sim, f"The limit is {limits.RUN_BYTES / 1e9:g} GB"
     if sim.measured_steps < 1:
         raise UserError(f"sim.duration={sim.duration:g} is shorter than a step, sim.dt={sim.dt:g}.")
-    if (size := state_bytes(observation.system)) > limits.RUN_BYTES:
+    if (size := costs.state_bytes + costs.flight_bytes) > limits.RUN_BYTES:
         raise UserError(
             f"coupling.delay: one run's history would take {size / 1e9:,.0f} GB. {most}: "
             "shorten the delay or raise sim.dt."
         )
-    if (size := trace_bytes(observation)) > limits.RUN_BYTES:
+    if (size := costs.edge_bytes) > 4 * limits.RUN_BYTES:
+        raise UserError(
+            f"The edges' own variables and parameters would take {size / 1e9:,.0f} GB for one run. "
+            f"The limit is {4 * limits.RUN_BYTES / 1e9:g} GB: take fewer edges."
+        )
+    if (size := costs.trace_bytes) > limits.RUN_BYTES:
         raise UserError(
             f"sim.duration={sim.duration:g}: the metrics need whole traces, {size / 1e9:,.0f} GB "
             f"for one run. {most}: shorten it and raise sim.trials."

@@ -1,137 +1,142 @@
 """A slow integrator in plain NumPy, against which the compiled engine is tested step for step."""
 
 from collections.abc import Callable
-from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from motiflab.api.plugin import State, Value
-from motiflab.engine.field import VectorField, stacked
-from motiflab.engine.tracing.parameters import spread
-from motiflab.sweep.batch import Batch
+from motiflab.api.symbols import Symbol, compute, inputs_of, walk
+from motiflab.engine.tracing.equations import (
+    CHANNEL,
+    ELAPSED,
+    STEP,
+    Reaction,
+    Transmission,
+    of_op,
+    undelayed,
+)
+from motiflab.engine.tracing.evaluation import Evaluator
+from motiflab.engine.tracing.parameters import Runs
+from motiflab.engine.tracing.system import System
 
-StartNormal = Callable[[tuple[str, int, int]], np.ndarray]
-"""Normals over nodes for ("model" or "noise", the noisy variable's index, the call's number)."""
+Numbers = Callable[[Symbol], np.ndarray]
+"""A random leaf's numbers: over (step, node), or over the nodes for a starting value."""
 
 
 class Trajectory(NamedTuple):
     """One run over (step, node), the transient included."""
 
-    traces: dict[str, np.ndarray]
-    """The model's and the coupling's variables after each step and any reset."""
+    traces: dict[Symbol, np.ndarray]
+    """What can be observed, after each step and any reset."""
     fired: np.ndarray
+    on_edges: dict[tuple[str, Symbol], np.ndarray]
+    """Each synapse's variables at the end."""
 
 
 def integrate(
-    batch: Batch, point: int, normals: np.ndarray, start_normal: StartNormal
+    system: System, run: Runs, at_start: Numbers, in_steps: Numbers, observed: tuple[Symbol, ...]
 ) -> Trajectory:
-    """One run of one point. `normals` is over (step, noisy variable, node), before mixing."""
-    field = VectorField(batch.select(slice(point, point + 1)))
-    dt, steps = batch.sim.dt, batch.sim.steps
-    noise, events = _Noise(field, start_normal), _Events(field)
-    lags = _whole_steps(field.on_edges.delay, dt)[:, 0]
-    # history[k] is the state at the start of step k.
-    start = field.start(_drawing(start_normal, "model", 0))
-    history = np.empty((steps + 1, *start.shape))
-    history[0] = start
-    shown = np.empty((steps, *start.shape))
-    fired = np.zeros((steps, *start.shape[1:]), bool)
+    """One run. Normals come as the kernel reads them, after any mixing."""
+    step, parameters, steps = system.step(observed), system.parameters, system.batch.sim.steps
+    evaluator, firing = Evaluator(parameters, run), step.firing
 
-    def change(k: int, z: np.ndarray) -> np.ndarray:
-        delayed = history[np.maximum(k - lags, 0), :, field.wiring.source].swapaxes(0, 1)
-        return dt * field(history[k], k * dt, delayed) + noise.kicks(history[k], z)
+    def evaluate(roots: list[Symbol], known: dict[Symbol, Any], **more: Any) -> list[np.ndarray]:
+        return [evaluator.on_all_nodes(value) for value in evaluator(roots, known, **more)]
 
-    with np.errstate(all="ignore"):
-        for k in range(steps):
-            before, z = history[k], noise.mix(normals[k])
-            after = events.hold(before, before + change(k, z))
-            noise.advance(before, z)
-            if batch.sim.method == "heun":
-                history[k + 1] = after
-                after = events.hold(before, (before + after + change(k + 1, z)) / 2)
-            fired[k], history[k + 1] = events.fire(after)
-            shown[k] = events.show(history[k + 1], fired[k])
-    traces = {name: shown[:, index, :, 0] for index, name in enumerate(field.variables)}
-    return Trajectory(traces, fired[..., 0])
+    start = system.start | dict(step.start)
+    drawn = {x: at_start(x)[:, None] for x in _random(list(start.values()))}
+    history = [dict(zip(start, evaluate(list(start.values()), drawn), strict=True))]
+    numbers = {x: in_steps(x) for x in _random(step.roots + (firing.roots if firing else []))}
+    synapses = [_Synapse(system, evaluator, each) for each in step.transmissions]
+    fired = np.zeros((steps, parameters.network.size), bool)
+    traces, armed = {x: np.empty(fired.shape) for x in observed}, np.ones((fired.shape[1], 1), bool)
 
-
-def _drawing(start_normal: StartNormal, kind: str, index: int) -> Callable[[], Value]:
-    calls = count()
-    return lambda: np.asarray(start_normal((kind, index, next(calls))))[:, None]
-
-
-def _whole_steps(time: Value, dt: float) -> np.ndarray:
-    return np.rint(np.asarray(time) / dt).astype(int)
-
-
-class _Noise:
-    """The kicks, and one set of the noise's own variables for each noisy variable."""
-
-    def __init__(self, field: VectorField, start_normal: StartNormal) -> None:
-        batch, names = field.batch, field.model_variables
-        self.plugin = plugin = field.on_nodes(batch.noise)
-        self.dt = batch.sim.dt
-        self.enters = [names.index(name) for name in field.model.noisy or names[:1]]
-        self.own = [
-            plugin.start | plugin.initial(_drawing(start_normal, "noise", index))
-            for index in range(len(self.enters))
-        ]
-        fields = spread(batch.noise, batch.network, field.nodes)
-        flat = {name: v[:, 0] if isinstance(v, np.ndarray) else v for name, v in fields.items()}
-        self.mixing = batch.noise.plugin(**flat).mixing(batch.network.size)
-
-    def mix(self, normals: np.ndarray) -> np.ndarray:
-        mixed = normals if self.mixing is None else np.asarray(self.mixing @ normals.T).T
-        return mixed[..., None]
-
-    def kicks(self, state: np.ndarray, z: np.ndarray) -> np.ndarray:
-        kicks = np.zeros_like(state)
-        for variable, own, normal in zip(self.enters, self.own, z, strict=True):
-            seen = State({"v": state[variable], **own})
-            kicks[variable] = self.plugin.kick(seen, normal, self.dt)
-        return kicks
-
-    def advance(self, state: np.ndarray, z: np.ndarray) -> None:
-        for variable, own, normal in zip(self.enters, self.own, z, strict=True):
-            values = self.plugin.advance(State({"v": state[variable], **own}), normal, self.dt)
-            own.update(zip(list(own), stacked(values, list(own), normal.shape), strict=True))
+    for k in range(steps):
+        now = {STEP: k} | {leaf: values[k, :, None] for leaf, values in numbers.items()}
+        state = {x: np.array(value, float) for x, value in history[k].items()}
+        for synapse in synapses:
+            synapse.arrive(state, fired, k)
+        values = evaluate(step.roots, state | now, delayed=_past(system, step.roots, history))
+        shown = dict(zip((x for x, _ in (*step.advanced, *step.shown)), values, strict=True))
+        state |= {x: np.array(shown[x], float) for x, _ in step.advanced}
+        if firing is not None:
+            (fires,) = evaluate([firing.fires], state | now)
+            if firing.rearms is not None:
+                fires = fires & armed
+                armed = (armed & ~fires) | evaluate([firing.rearms], state | now)[0]
+            fired[k] = fires[:, 0]
+            for synapse in synapses:
+                synapse.react(synapse.transmission.on_event, fired[k, synapse.target], state, k)
+            results = dict(zip(firing.roots, evaluate(firing.roots, state | now), strict=True))
+            state |= {x: np.where(fires, results[value], state[x]) for x, value in firing.reset}
+            shown |= state
+            if firing.top is not None:
+                signal = step.advanced[0][0]
+                shown[signal] = np.where(fires, results[firing.top], state[signal])
+        history.append(state)
+        for x, trace in traces.items():
+            trace[k] = shown[x][:, 0]
+    ends = {(s.transmission.prefix, x): v for s in synapses for x, v in s.final(steps).items()}
+    return Trajectory(traces, fired, ends)
 
 
-class _Events:
-    """Thresholds, re-arming, resets and the refractory time."""
+def _random(roots: list[Symbol]) -> list[Symbol]:
+    return [symbol for symbol in walk(roots) if symbol.op in ("normal", "draw", "start_normal")]
 
-    def __init__(self, field: VectorField) -> None:
-        self.field, self.model = field, field.model
-        refractory = self.model.refractory()
-        self.pause = _whole_steps(0 if refractory is None else refractory, field.batch.sim.dt)
-        self.armed = np.ones((len(field.nodes), 1), bool)
-        self.steps_held = np.zeros(self.armed.shape, int)
 
-    def hold(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
-        after[0] = np.where(self.steps_held > 0, before[0], after[0])
-        return after
+def _past(system: System, roots: list[Symbol], history: list[dict[Symbol, np.ndarray]]) -> Any:
+    """Before the start, every variable had its starting value."""
+    past = {}
+    for total in of_op("gathered", roots) if system.parameters.has_delays else ():
+        wiring = system.parameters.wirings[total.value]
+        lags = system.parameters.delays_at(total.value, np.arange(wiring.count))
+        for leaf in of_op("delayed", [total]):
+            steps = np.clip(len(history) - 1 - lags + leaf.value[2], 0, len(history) - 1)
+            pairs = zip(steps, wiring.source, strict=True)
+            past[total.value, leaf] = np.array([history[k][undelayed(leaf)][j] for k, j in pairs])
+    return past
 
-    def fire(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Which nodes fire after a step, and the state once they are reset."""
-        s, names = self.field.model_state(state), self.field.model_variables
-        fires, reset, rearms = self.model.fires(s), self.model.reset(s), self.model.rearms(s)
-        if fires is None:
-            return np.zeros_like(self.armed), state
-        if rearms is None:
-            rearms = True if reset is not None else np.logical_not(fires)
-        fired = np.logical_and(fires, self.armed & (self.steps_held == 0))
-        self.armed = np.logical_or(self.armed & ~fired, rearms)
-        self.steps_held = np.where(fired, self.pause, np.maximum(self.steps_held - 1, 0))
-        gates = self.field.gates_after_event(state)
-        state[len(names) :] = np.where(fired, gates, state[len(names) :])
-        if reset is not None:
-            own = state[: len(names)]
-            own[...] = np.where(fired, stacked(reset, names, fired.shape), own)
-        return fired, state
 
-    def show(self, state: np.ndarray, fired: np.ndarray) -> np.ndarray:
-        top, shown = self.model.spike_top(), state.copy()
-        if top is not None:
-            shown[0] = np.where(fired, top, state[0])
-        return shown
+class _Synapse:
+    def __init__(self, system: System, evaluator: Evaluator, transmission: Transmission) -> None:
+        self.transmission, self._evaluator, self._dt = transmission, evaluator, system.batch.sim.dt
+        wiring = system.parameters.wirings[transmission.prefix]
+        self.source, self.target = wiring.source, wiring.target
+        lags = system.parameters.delays_at(transmission.prefix, np.arange(wiring.count))
+        self._lags, self._last = np.maximum(lags, 1), np.full(wiring.count, -1)
+        self._state = {x: self._steady(value).astype(float) for x, value in transmission.start}
+
+    def _steady(self, symbol: Symbol) -> np.ndarray:
+        value = self._evaluator.steady(symbol, self.transmission.prefix)
+        return np.broadcast_to(value, (len(self.source), 1))[:, 0]
+
+    def _values(self, roots: list[Symbol], state: dict[Symbol, np.ndarray], k: int) -> list[Any]:
+        known = self._state | {ELAPSED: (k - self._last) * self._dt}
+        known |= {end: state[end.args[0]][self.target, 0] for end in of_op("target", roots)}
+        return compute(
+            roots, known | {x: self._steady(x) for x in inputs_of(roots) if not x.varies}
+        )
+
+    def arrive(self, state: dict[Symbol, np.ndarray], fired: np.ndarray, k: int) -> None:
+        due = (k >= self._lags) & fired[np.maximum(k - self._lags, 0), self.source]
+        self.react(self.transmission.on_arrival, due, state, k)
+
+    def react(
+        self, reaction: Reaction, edges: np.ndarray, state: dict[Symbol, np.ndarray], k: int
+    ) -> None:
+        if not edges.any():
+            return
+        amounts = self._values([amount for _, amount in reaction.sends], state, k)
+        changes = self._values([value for _, value in reaction.changes], state, k)
+        for (inboxes, _), amount in zip(reaction.sends, amounts, strict=True):
+            channels = self._steady(CHANNEL) if len(inboxes) > 1 else 0
+            for channel, inbox in enumerate(inboxes):
+                sent = np.where(edges & (channels == channel), amount, 0.0)
+                np.add.at(state[inbox][:, 0], self.target, sent)
+        for (x, _), value in zip(reaction.changes, changes, strict=True):
+            self._state[x] = np.where(edges, value, self._state[x])
+            self._last = np.where(edges, k, self._last)
+
+    def final(self, steps: int) -> dict[Symbol, np.ndarray]:
+        aged = dict(self.transmission.aged)
+        return dict(zip(aged, self._values(list(aged.values()), {}, steps - 1), strict=True))

@@ -1,12 +1,12 @@
 """The compiled engine and the NumPy integrator, step for step on the same noise."""
 
 import numpy as np
+import plain_integrator
 import pytest
 from batches import make_batch
 from engine_tools import draw, recorded, start_normal
 
 from motiflab import Coupling, Model, registry
-from motiflab.engine import reference
 from motiflab.engine.stepping.noise_source import mixing_bands
 from motiflab.engine.tracing.system import System
 
@@ -82,10 +82,16 @@ CASES = {
     ),
 }
 FEW_STEPS = {"sim.dt": 0.01, "sim.transient": 0.5, "sim.duration": 3.0}
-for kind in ("model", "noise", "coupling", "stimulus"):
-    for name, plugin in registry.plugins(kind).items():
-        if plugin.__module__.startswith("motiflab.plugins"):
-            CASES[f"{kind} {name}"] = (FEW_STEPS | {"sim.method": "heun"}, {kind: name})
+PLAIN = {
+    "model": "double_well fitzhugh_nagumo hindmarsh_rose hodgkin_huxley izhikevich lambda_omega "
+    "lif linear morris_lecar",
+    "noise": "common correlated multiplicative ornstein_uhlenbeck white",
+    "coupling": "chemical chemical_electrical diffusive electrical sine",
+    "stimulus": "constant none sine step",
+}
+for kind, names in PLAIN.items():
+    for name in names.split():
+        CASES[f"{kind} {name}"] = (FEW_STEPS | {"sim.method": "heun"}, {kind: name})
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -98,11 +104,11 @@ def test_step_for_step(case):
     sim, nodes, point, trial = batch.sim, batch.network.size, batch.size - 1, 2
     outcome, traces = recorded(batch)
 
-    bands = mixing_bands(batch)
+    bands = mixing_bands(system, batch.noise)
     sources = nodes if bands is None else max(nodes, bands.columns.max() + 1)
-    normals = draw(5, [trial], sim.steps, len(system.noisy) * sources)
+    normals = draw(5, [trial], sim.steps, len(system.populations[0].noisy) * sources)
     normals = normals.reshape(sim.steps, -1, sources)
-    expected = reference.integrate(batch, point, normals, start_normal(batch, trial))
+    expected = plain_integrator.integrate(batch, point, normals, start_normal(batch, trial))
 
     # Mixed normals are float32.
     tolerance = 1e-8 if bands is None else 1e-3

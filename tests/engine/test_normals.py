@@ -3,6 +3,7 @@ import pytest
 from engine_tools import draw
 from scipy import special, stats
 
+from motiflab.api.symbols import node
 from motiflab.engine.stepping import seeds
 
 STEPS, NODES, LANES = 2**17, 4, 16
@@ -71,7 +72,11 @@ def test_against_a_plain_xoshiro_and_box_muller():
 def test_starting_normals():
     keys = [("model", 0, 0), ("model", 0, 1), ("noise", 0, 0), ("noise", 1, 0)]
     table = np.concatenate(
-        [seeds.start_normals(seed, np.arange(20_000), 3, key) for key in keys for seed in (0, 1)]
+        [
+            seeds.start_numbers(seed, np.arange(20_000), 3, node("start_normal", value=key))
+            for key in keys
+            for seed in (0, 1)
+        ]
     )
     assert stats.kstest(table.ravel(), "norm").pvalue > 1e-4
     assert abs(np.corrcoef(table) - np.eye(len(table))).max() < SIGMAS / np.sqrt(20_000)

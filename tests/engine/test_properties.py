@@ -4,6 +4,7 @@ import operator
 
 import networkx as nx
 import numpy as np
+import plain_integrator
 from batches import make_batch
 from engine_tools import draw, recorded, start_normal
 from hypothesis import given, settings
@@ -11,10 +12,9 @@ from hypothesis import strategies as st
 
 from motiflab import Motif
 from motiflab.api.symbols import compute, lift, node
-from motiflab.engine import reference
 from motiflab.engine.tracing.regrouping import regrouped
 
-SYMBOLS = [node("variable", value="x"), node("current", value="x"), node("parameter", value="a")]
+SYMBOLS = [node("variable", value="x"), node("gathered", value="x"), node("parameter", value="a")]
 OPERATIONS = [
     *(operator.add, operator.sub, operator.add, operator.sub, operator.mul, np.maximum),
     lambda a, b: np.where(a > b, a - b, -a),
@@ -69,6 +69,8 @@ def test_any_wiring_with_subscripts(edges, types, coupling, delays, trials, poin
     }
     batch = make_batch(config, motif=Drawn, coupling=coupling)
     normals = draw(0, [trials - 1], 120, 6).reshape(120, 1, 6)
-    expected = reference.integrate(batch, points - 1, normals, start_normal(batch, trials - 1))
+    expected = plain_integrator.integrate(
+        batch, points - 1, normals, start_normal(batch, trials - 1)
+    )
     found = recorded(batch, threads=2)[1]["v"][-1, -1]
     np.testing.assert_allclose(found, expected.traces["v"].T, rtol=1e-9, atol=1e-9)

@@ -124,5 +124,5 @@ def test_the_kernel_for_motifs_equals_the_general_one(model, method, monkeypatch
         config, model=model, noise="ornstein_uhlenbeck", metrics=["amplitude", "rate"]
     )
     (unrolled,) = simulate([batch], threads=1)
-    monkeypatch.setattr("motiflab.engine.stepping.integrator.MOST_NODES", 0)
+    monkeypatch.setattr("motiflab.engine.stepping.motif_code.MOST_NODES", 0)
     assert_same(unrolled, simulate([batch], threads=1)[0], slice(None))

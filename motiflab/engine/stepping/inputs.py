@@ -1,30 +1,54 @@
-"""The stimuli, computed a segment ahead of the steps."""
+"""The stimuli, computed a segment ahead of the steps and once for all nodes that share them."""
 
+from collections.abc import Callable
 from functools import cache
 
-from motiflab.api.symbols import Symbol, inputs_of
-from motiflab.engine.compiler.code import Val
+from motiflab.api.operations import COSTLY
+from motiflab.api.symbols import Symbol, inputs_of, node, substitute, walk
+from motiflab.api.vectors.code import Val
 from motiflab.engine.compiler.expressions import Expressions
 from motiflab.engine.compiler.kernel import Kernel, KernelCode
-from motiflab.engine.tracing.system import DT, TIME
+from motiflab.engine.stepping.blueprint import positions, steady_inputs
+from motiflab.engine.tracing.equations import DT, ZERO, where
 
 
-def stimulus_parameters(signal: Symbol) -> list[Symbol]:
-    return [DT, *(s for s in inputs_of([signal]) if not s.varies and s is not DT)]
+def signal_parameters(signal: Symbol) -> dict[Symbol, int]:
+    return positions([DT, *steady_inputs([signal])])
+
+
+def shared_parts(signal: Symbol, differs: Callable[[Symbol], bool]) -> tuple[Symbol, list[Symbol]]:
+    """The signal with an `inner` leaf for each costly part that all runs share, and those parts.
+
+    So a swept amplitude costs each block a product, and no sine.
+    """
+
+    def is_shared(symbol: Symbol) -> bool:
+        return symbol.varies and symbol.op in COSTLY and not differs(symbol)
+
+    parts = [symbol for symbol in walk([signal], is_shared) if is_shared(symbol)]
+    leaves = {part: node("inner", value=index) for index, part in enumerate(parts)}
+    if signal.op == "where" and not signal.args[0].varies and signal.args[2] is ZERO:
+        is_fact = not differs(signal.args[0])
+        parts = [where(signal.args[0], part, 0.0) if is_fact else part for part in parts]
+    return substitute([signal], leaves)[0], parts
 
 
 @cache
-def stimulus_kernel(signal: Symbol, width: int) -> Kernel:
-    """Fills `out` (class, step, lane) for this call's steps and one more."""
-    code = KernelCode(width)
+def signal_kernel(signal: Symbol, lanes: int) -> Kernel:
+    """Fills `out` (class, step, lane) for this call's steps. Each `inner K` is shaped like it."""
+    code = KernelCode(lanes)
     out, table, size = code.array("out", 2), code.array("parameters", 1), code.number("size")
-    positions = {symbol: i for i, symbol in enumerate(stimulus_parameters(signal))}
-    with code.loop(size) as kind, code.loop(code.count + 1) as row:
+    inner = {s: code.array(f"inner {s.value}", 2) for s in inputs_of([signal]) if s.op == "inner"}
+    rows = signal_parameters(signal)
+    with code.loop(size) as kind, code.loop(code.count) as row:
 
         def load(symbol: Symbol) -> Val:
-            if symbol is TIME:
-                return code.time(code.first + row) * load(DT)
-            return code.row(table.at(kind), positions[symbol])
+            if symbol.op == "time":
+                step = code.time(code.first + row)
+                return (step + symbol.value if symbol.value else step) * load(DT)
+            if symbol in inner:
+                return code.row(inner[symbol].at(kind, row))
+            return code.row(table.at(kind), rows[symbol])
 
         out.at(kind, row).store(Expressions(code, load)(signal))
     return code.finish()

@@ -1,32 +1,25 @@
-"""One thread's buffers and compiled calls for a batch, used for one tile after another."""
+"""Takes one thread's tiles through their runs, wave by wave."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from motiflab.api.events import Events
-from motiflab.api.symbols import Symbol, lift, walk
-from motiflab.engine.compiler.kernel import Call, Program, aligned
-from motiflab.engine.measuring.event_list import EventList, as_events
+from motiflab.api.symbols import Symbol, compute, walk
+from motiflab.engine.measuring.event_list import as_events
 from motiflab.engine.measuring.meter import Meter
-from motiflab.engine.measuring.observation import Observation
-from motiflab.engine.stepping import lanes, seeds
-from motiflab.engine.stepping.inputs import stimulus_kernel, stimulus_parameters
-from motiflab.engine.stepping.lanes import Geometry, Tile
-from motiflab.engine.stepping.motif_stepper import MOST_NODES, motif_kernel
-from motiflab.engine.stepping.noise_source import Bands, NoiseSource
-from motiflab.engine.stepping.stepper import NodeColumn, Scheme, layout_of, step_kernel
-from motiflab.engine.stepping.tables import Tables, fill
+from motiflab.engine.stepping import seeds, watch
+from motiflab.engine.stepping.buffers import Buffers
+from motiflab.engine.stepping.lanes import Tile
+from motiflab.engine.stepping.setup import Setup
+from motiflab.engine.tracing.parameters import Runs
 
+Wave = Runs
+"""Runs that advance together, lane by lane and block by block. A point of −1 is padding."""
 
-class Wave(NamedTuple):
-    """Runs that advance together, lane by lane and block by block."""
-
-    points: np.ndarray
-    """−1 for padding."""
-    trials: np.ndarray
+Snapshot = dict[str, np.ndarray]
 
 
 class Health(NamedTuple):
@@ -38,173 +31,133 @@ class Health(NamedTuple):
     """A step that would do, where the run's own was unstable; otherwise NaN."""
 
 
+class Checkpoint(Protocol):
+    """Keeps a wave's state from time to time."""
+
+    def load(self, wave: Wave) -> Snapshot | None:
+        """What was last kept of these runs."""
+
+    def offer(self, wave: Wave, snapshot: Callable[[], Snapshot]) -> None:
+        """Called after each span. The arrays are live, so they must be written at once."""
+
+
 class Hooks(NamedTuple):
+    """How the caller follows the work."""
+
     keep_going: Callable[[], None]
     """Raises if the work is to stop."""
     advanced: Callable[[float], None]
     """Told how many runs' worth of steps were just taken."""
     sampled: Callable[[Wave, str, int, np.ndarray], None] | None
     """Given a recorded variable's name, the first sample's index, and (run, node, sample)."""
+    checkpoint: Checkpoint | None = None
 
 
 class Integrator:
-    def __init__(
-        self, observation: Observation, geometry: Geometry, tables: Tables, bands: Bands | None
-    ) -> None:
-        self.observation, self.geometry, self._tables = observation, geometry, tables
-        self._system = system = observation.system
-        self._sim, self._nodes = system.batch.sim, system.batch.network.size
-        self._layout = layout_of(system.equations)
-        self._lists_events = any(part.op == "events" for part in walk(observation.blocks))
-        self._start_normals = [s for s in walk(system.start.values()) if s.op == "start_normal"]
-        self.meter = Meter(observation, geometry)
+    """One thread's share of a `Setup`."""
 
-        width, segment = geometry.width, geometry.segment
-        copies = 1 if lanes.SHARE_NOISE else geometry.wave
-        kept = segment * (-(-self._sim.steps // segment) if geometry.keeps_noise else 1)
-        self._noise = NoiseSource(
-            self._nodes, len(system.noisy), bands, width, segment, kept, copies
+    def __init__(self, setup: Setup) -> None:
+        self._setup, self._system, self._sim = setup, setup.system, setup.system.batch.sim
+        self.observation, self.geometry = setup.observation, setup.geometry
+        self._nodes, self._arrangement = (
+            self._system.batch.network.size,
+            setup.blueprint.arrangement,
         )
-        self._events = EventList(2, np.int64, geometry.wave * width * self._nodes * segment)
-        shared, own, stimulus = self._stimulus_calls()
-        own.append(self._step_call(stimulus, kept))
-        drawing = self._noise.calls
-        if copies > 1:
-            own, drawing = drawing + own, []
-        measuring = own + self.meter.first_calls.calls
-        # By whether noise is drawn, and whether the transient is over.
-        self._programs = {
-            (draws, measures): Program(
-                drawing * draws + shared, measuring if measures else own, segment
-            )
-            for draws in (False, True)
-            for measures in (False, True)
-        }
+        self._start = self._system.start | dict(self._arrangement.step.start)
+        self.meter = Meter(self.observation, self.geometry)
+        self._buffers = Buffers(setup, self.meter)
+        recorded = self._system.batch.record.variables
+        self._recorded_edges = [name for name in self._system.edge_variables if name in recorded]
 
-    def read(self, block: Symbol) -> Any:
-        """What `Metric.measure` receives for a block, for every run of the wave just yielded."""
-        return self.meter.read(block)
+    def read(self, reading: Symbol) -> Any:
+        """What `Metric.measure` receives for a reading, for every run of the wave just yielded."""
+        if reading.op == "edge_values":
+            return self._edge_values(reading.value, self._sim.steps)
+        return self.meter.read(reading)
 
     def close(self) -> None:
         self.meter.close()
 
-    def _array(self, *shape: int) -> np.ndarray:
-        return aligned((self.geometry.wave, *shape, self.geometry.width))
-
-    def _stimulus_calls(self) -> tuple[list[Call], list[Call], np.ndarray]:
-        """The shared calls, those for each block, and the table that they fill."""
-        signal, classes = self._system.stimulus, self._tables.stimulus_classes
-        table = aligned((1, 1 + classes, self.geometry.segment + 1, self.geometry.width))
-        self._stimulus_parameters = self._array(classes, len(stimulus_parameters(signal)))
-        if not self._layout.is_stimulated:
-            return [], [], table
-        kernel = stimulus_kernel(signal, self.geometry.width)
-        call = kernel(out=table[:, 1:], parameters=self._stimulus_parameters, size=classes)
-        values = self._system.batch.stimulus.values.values()
-        swept = any(isinstance(value, np.ndarray) for value in values)
-        return ([], [call], table) if swept else ([call], [], table)
-
-    def _step_call(self, stimulus: np.ndarray, kept: int) -> Call:
-        layout, tables, heun = self._layout, self._tables, self._sim.method == "heun"
-        self._slots = tables.longest_delay + 2
-        self._ring = self._array(self._slots + heun, self._nodes, len(layout.ring))
-        self._local = self._array(self._nodes, len(layout.local) * (1 + heun))
-        self._node_parameters = self._array(tables.node_classes, len(layout.node_parameters))
-        self._edge_parameters = self._array(tables.edge_classes, len(layout.edge_parameters))
-        self._armed = aligned((self.geometry.wave, self._nodes), np.int64)
-        self._poison = self._array()
-        nodes = tables.nodes.copy()
-        nodes[0, :, NodeColumn.STIMULUS] = tables.stimulus_class * stimulus.strides[1]
-        observed = self.observation.variables
-        scheme = Scheme(layout.equations, heun, tables.longest_delay > 0, observed)
-        if self._nodes <= MOST_NODES and not scheme.delayed:
-            kernel = motif_kernel(scheme, tables.shape, self.geometry.width)
-        else:
-            kernel = step_kernel(scheme, self.geometry.width)
-        return kernel(
-            ring=self._ring,
-            local=self._local,
-            normals=self._noise.normals,
-            nodes=nodes,
-            edges=tables.edges,
-            node_parameters=self._node_parameters,
-            edge_parameters=self._edge_parameters,
-            stimulus=stimulus,
-            armed=self._armed,
-            poison=self._poison,
-            events=self._events.rows,
-            room=self._events.room,
-            size=self._nodes,
-            slots=self._slots,
-            transient=self._sim.transient_steps,
-            kept=kept,
-            **{f"trace{i}": self.meter.variables[x] for i, x in enumerate(observed)},
-        )
-
     def waves(self, tile: Tile, hooks: Hooks) -> Iterator[tuple[Wave, Health]]:
-        """Runs the tile. Yields each wave, with which runs diverged, while `meter` holds it."""
-        layout, tables, (count, width) = self._layout, self._tables, tile.points.shape
-        points = tile.points.ravel()
-        on_nodes = tables.on_nodes(points)
-        parameters = [
-            (mine, np.empty((count, *mine.shape[1:])))
-            for mine in (self._node_parameters, self._edge_parameters, self._stimulus_parameters)
-        ]
-        fill(parameters[0][1], layout.node_parameters, on_nodes)
-        fill(parameters[1][1], layout.edge_parameters, tables.on_edges(points))
-        tables.fill_stimulus(parameters[2][1], points)
-        ring, local = self._starting_values(tile, on_nodes)
-
+        """Runs the tile. Yields each wave while `read` can give its readings."""
+        buffers, changing, (count, width) = self._buffers, self._buffers.changing, tile.points.shape
+        runs = Runs(tile.points.ravel(), np.tile(tile.trials, count))
+        parameters = {
+            name: table.values(runs, width)
+            for name, table in buffers.tables.items()
+            if table.symbols
+        }
+        ring, local = self._starting_values(tile, runs)
         for first in range(0, count, self.geometry.wave):
             chosen = slice(first, min(first + self.geometry.wave, count))
-            blocks, runs = chosen.stop - first, slice(first * width, chosen.stop * width)
-            for mine, values in parameters:
-                mine[:blocks] = values[chosen]
-            self._ring[:blocks] = ring[chosen, None]
-            self._local[:blocks, :, : local.shape[2]] = local[chosen]
-            self._armed[...], self._poison[...] = -1, 0
+            self._blocks = blocks = chosen.stop - first
+            self._wave = wave = Wave(*(x[first * width : chosen.stop * width] for x in runs))
+            for name, values in parameters.items():
+                buffers.parameters[name][:blocks] = values[chosen]
+            buffers.by_row(changing["ring"])[:blocks] = ring[chosen, None]
+            buffers.by_row(changing["local"])[:blocks, : local.shape[1]] = local[chosen]
+            changing["armed"][...], changing["poison"][...], changing["findings"][...] = -1, 0, 0
+            for prefix, synapse in self._setup.synapses.items():
+                changing[f"flying {prefix}"][...] = 0
+                synapse.begin(self._edge_state(prefix), wave)
             draws = first == 0 or not self.geometry.keeps_noise
-            if draws:
-                self._noise.restart(self._sim.seed, tile.trials)
+            for noise in buffers.noises * draws:
+                noise.restart(self._sim.seed, tile.trials)
 
-            def parameter(symbol: Symbol, runs: slice = runs) -> np.ndarray:
-                values = np.broadcast_to(on_nodes[symbol], (tables.node_classes, len(points)))
-                return np.ascontiguousarray(values[tables.node_class, runs].T)
-
-            wave = Wave(points[runs], np.tile(tile.trials, blocks))
-            self.meter.begin(blocks, parameter)
-            self._advance(wave, blocks, draws, hooks)
+            self.meter.begin(blocks, self._parameter)
+            self._advance(draws, hooks)
             self.meter.finish(partial(self._take_events, len(wave.points)), hooks.keep_going)
-            yield wave, Health(self._diverged(blocks), np.full(len(wave.points), np.nan))
+            diverged = self._diverged()
+            yield wave, Health(diverged, self._stable_steps(diverged))
 
-    def _starting_values(self, tile: Tile, on_nodes: dict[Symbol, Any]) -> list[np.ndarray]:
-        start, blocks = self._system.start, len(tile.points)
-        used = [symbol for symbol in walk(start.values()) if symbol.op == "parameter"]
-        known = {symbol: on_nodes[symbol][self._tables.node_class] for symbol in used}
-        for symbol in self._start_normals:
-            normals = seeds.start_normals(self._sim.seed, tile.trials, self._nodes, symbol.value)
-            known[symbol] = np.tile(normals, blocks)
-        arrays = []
-        for variables in (self._layout.ring, self._layout.local):
-            arrays.append(np.empty((blocks, self._nodes, len(variables), self.geometry.width)))
-            fill(arrays[-1], [start.get(x, lift(0.0)) for x in variables], known)
+    def _parameter(self, symbol: Symbol) -> np.ndarray:
+        """Over (run, node)."""
+        values = self._system.parameters.on_nodes([symbol], np.arange(self._nodes), self._wave)
+        return np.broadcast_to(values[symbol].T, (len(self._wave.points), self._nodes)).copy()
+
+    def _starting_values(self, tile: Tile, runs: Runs) -> list[np.ndarray]:
+        """Of the ring and of `local`, over (block, row, node, run)."""
+        (blocks, width), nodes, arrays = tile.points.shape, self._setup.tables.padded, []
+        known = self._system.parameters.on_nodes(self._start.values(), nodes, runs)
+        for leaf in walk(self._start.values()):
+            if leaf.op in ("start_normal", "draw"):
+                numbers = seeds.start_numbers(self._sim.seed, tile.trials, self._nodes, leaf)
+                known[leaf] = np.tile(numbers[nodes], blocks)
+        for variables in (self._arrangement.ring, self._arrangement.lasting):
+            arrays.append(np.empty((blocks, len(variables), len(nodes), width)))
+            for row, values in enumerate(compute([self._start[x] for x in variables], known)):
+                whole = np.broadcast_to(values, (len(nodes), blocks * width))
+                arrays[-1][:, row] = whole.reshape(len(nodes), blocks, width).swapaxes(0, 1)
         return arrays
 
-    def _advance(self, wave: Wave, blocks: int, draws: bool, hooks: Hooks) -> None:
+    def _advance(self, draws: bool, hooks: Hooks) -> None:
         transient, steps, span = self._sim.transient_steps, self._sim.steps, self.geometry.span
-        step, real = 0, int(np.count_nonzero(wave.points >= 0))
+        events, real = self._buffers.events, int(np.count_nonzero(self._wave.points >= 0))
+        every = self._system.batch.record.every if self._recorded_edges and hooks.sampled else 0
+        if step := self._restore(hooks.checkpoint and hooks.checkpoint.load(self._wave)):
+            hooks.advanced(real * step / steps)
         while step < steps:
             measures, begun = step >= transient, step
             stop = min(step - step % span + span, steps if measures else transient)
+            program, samples = self._buffers.programs[draws, measures], []
+            if every and measures:
+                stop = min(stop, step + every * self._edge_samples_at_once)
             while step < stop:
                 hooks.keep_going()
-                step = self._programs[draws, measures].run(blocks, step, stop, self._events.room)
-                self._events.drain(keep=self._lists_events)
+                due = step + every - (step - transient) % every if every and measures else steps + 1
+                step = program.run(self._blocks, step, min(stop, due), events.room)
+                self.meter.drain(events)
+                if step == due:
+                    samples.append([self._on_network(name, step) for name in self._recorded_edges])
             if measures and hooks.sampled:
-                self._record(wave, begun, stop, hooks.sampled)
+                self._record(begun, stop, samples, hooks.sampled)
             hooks.advanced(real * (stop - begun) / steps)
+            if hooks.checkpoint and step < steps:
+                hooks.checkpoint.offer(self._wave, partial(self._snapshot, step))
 
-    def _record(self, wave: Wave, first: int, stop: int, sampled: Any) -> None:
+    def _record(
+        self, first: int, stop: int, of_edges: list[list[np.ndarray]], sampled: Any
+    ) -> None:
         every, transient = self._system.batch.record.every, self._sim.transient_steps
         sample = (first - transient) // every
         step = transient + (sample + 1) * every - 1
@@ -214,14 +167,102 @@ class Integrator:
             data, origin = self.meter.variables[variable]
             row = (step - origin) % data.shape[2]
             values = np.moveaxis(data[0, :, row : row + stop - step : every], -1, 0)
-            sampled(wave, name, sample, values)
+            sampled(self._wave, name, sample, values)
+        for name, samples in zip(self._recorded_edges, zip(*of_edges, strict=True), strict=True):
+            sampled(self._wave, name, sample, np.stack(samples, axis=-1))
+
+    def _edge_state(self, prefix: str) -> np.ndarray:
+        """A view over (run, edge, variable)."""
+        state = self._buffers.changing[f"state {prefix}"][: self._blocks]
+        return state.reshape(len(self._wave.points), *state.shape[2:])
+
+    def _edge_values(self, name: str, steps: int) -> np.ndarray:
+        prefix, variable = self._system.edge_variables[name]
+        return self._setup.synapses[prefix].read(
+            self._edge_state(prefix), self._wave, variable, steps
+        )
+
+    @property
+    def _edge_samples_at_once(self) -> int:
+        return max(1, 2**21 // (len(self._wave.points) * self._system.batch.network.edge_count))
+
+    def _on_network(self, name: str, steps: int) -> np.ndarray:
+        """Over (run, edge of the network); NaN on those that the coupling lacks."""
+        own, places = self._setup.synapses[self._system.edge_variables[name][0]].places_in_network
+        values = np.full((len(self._wave.points), self._system.batch.network.edge_count), np.nan)
+        values[:, places] = self._edge_values(name, steps)[:, own]
+        return values
+
+    def _live(self) -> Snapshot:
+        noises = enumerate(self._buffers.noises)
+        drawn = {f"noise {i}.{j}": x for i, noise in noises for j, x in enumerate(noise.state)}
+        return self._buffers.changing | drawn
+
+    def _snapshot(self, step: int) -> Snapshot:
+        arrays = self._live() | {"step": np.array([step]), "geometry": np.array(self.geometry, int)}
+        for prefix in self._setup.synapses:
+            used = 4 * arrays[f"flying {prefix}"].max()
+            arrays[f"flight {prefix}"] = arrays[f"flight {prefix}"][:, :used]
+        return arrays | {
+            f"meter {n}": x for n, x in self.meter.snapshot(self._buffers.events).items()
+        }
+
+    def _restore(self, snapshot: Snapshot | None) -> int:
+        """Returns the step to go on from: 0 unless the snapshot fits these buffers."""
+        if not snapshot or not np.array_equal(snapshot["geometry"], self.geometry):
+            return 0
+        for name, array in self._live().items():
+            array[tuple(map(slice, snapshot[name].shape))] = snapshot[name]
+        of_meter = {
+            n.removeprefix("meter "): x for n, x in snapshot.items() if n.startswith("meter ")
+        }
+        self.meter.restore(of_meter, self._buffers.events)
+        return int(snapshot["step"][0])
 
     def _take_events(self, runs: int) -> Events:
-        return as_events(self._events.take(runs * self._nodes), runs, self._nodes, self._sim.dt)
+        rows = self._buffers.events.take(runs * self._nodes)
+        return as_events(rows, runs, self._nodes, self._sim.dt)
 
-    def _diverged(self, blocks: int) -> np.ndarray:
-        finite = np.isfinite(self._poison[:blocks])
-        local = self._local[:blocks, :, : len(self._layout.local)]
-        for state in (self._ring[:blocks, self._sim.steps % self._slots], local):
-            finite &= np.isfinite(state).all(axis=(1, 2))
+    @cached_property
+    def _counted(self) -> dict[Symbol, Any]:
+        """The variables that must stay finite, each with the nodes where it is in use."""
+        parameters, in_use = self._system.parameters, dict(self._system.equations.in_use)
+        known = parameters.on_nodes(in_use.values(), np.arange(self._nodes), parameters.first_run)
+        masks = dict(zip(in_use, compute(in_use.values(), known), strict=True))
+        return {x: masks.get(x, True) for x in self._start if x.op != "tangent"}
+
+    def _diverged(self) -> np.ndarray:
+        changing, blocks = self._buffers.changing, self._blocks
+        poison = changing["poison"][:blocks]
+        finite = np.isfinite(
+            poison.sum(axis=1, keepdims=True) if self.geometry.across_nodes else poison
+        )
+        ring, local = (
+            changing["ring"][:blocks, self._sim.steps % self._setup.slots],
+            changing["local"][:blocks],
+        )
+        if not (np.isfinite(ring).all() and np.isfinite(local).all()):
+            state = self._buffers.variables(ring, local)
+            for x, is_used in self._counted.items():
+                finite &= np.isfinite(state[x]).all(axis=1, where=is_used)
+        for prefix in self._setup.synapses:
+            finite &= np.isfinite(changing[f"state {prefix}"][:blocks]).all(axis=(2, 3))
         return ~finite.ravel()
+
+    def _stable_steps(self, diverged: np.ndarray) -> np.ndarray:
+        changing, wave, width = self._buffers.changing, self._wave, self.geometry.width
+        findings = changing["findings"][: self._blocks, :, :width]
+        steps = np.full(len(wave.points), np.nan)
+        if not findings.any():
+            return steps
+        worst, count, when = (
+            findings[:, row].ravel() for row in (watch.WORST, watch.COUNT, watch.WHEN)
+        )
+        often = count >= min(watch.LEAST_SAMPLES, self._sim.steps)
+        if len(suspects := np.flatnonzero((often | diverged) & (worst > 0) & (wave.points >= 0))):
+            block, lane = np.divmod(suspects, width)
+            kept = self._buffers.variables(changing["worst ring"], changing["worst local"])
+            states = {x: values[block, :, lane].T for x, values in kept.items()}
+            runs = Runs(*(x[suspects] for x in wave))
+            steps[suspects] = watch.stable_steps(self._system, runs, states, when[suspects])
+        return steps

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motiflab.engine.describe import seconds_per_run, state_bytes, trace_bytes
 from motiflab.engine.measuring.observation import Observation
-from motiflab.engine.stepping.normals import AT_ONCE
+from motiflab.engine.stepping.costs import Costs
+from motiflab.engine.stepping.watch import period_of
 
 WIDTHS = (16, 4, 1)
 """16 lanes are two or more registers, whose work overlaps."""
@@ -21,7 +21,9 @@ NODE_LANES = 16
 SHARE_NOISE = True
 """The benchmark turns it off, since its peers draw anew for every run."""
 
-_BLOCK_BYTES = 250 * 10**6
+_MANY_NODES = 64
+_SEGMENT_NODE_STEPS = 32_768
+_BLOCK_BYTES, _TILE_BYTES = 250 * 10**6, 64 * 10**6
 _WAVE_BYTES, _LARGEST_WAVE_BYTES = 500_000, 24 * 10**6
 _LEAST_WAVE = 8
 _RECORDING_BYTES = 16 * 10**6
@@ -57,31 +59,48 @@ class Geometry(NamedTuple):
     """Whether a block is one run, so `width` is 1, and NODE_LANES nodes fill the lanes."""
 
 
-def geometry_of(observation: Observation, threads: int) -> Geometry:
+def goes_across_nodes(costs: Costs, nodes: int) -> bool:
+    """Whether it does so however many runs there are.
+
+    A sum over all nodes has another order in each layout, so only the network may choose then.
+    """
+    arrangement = costs.arrangement
+    is_sparse = arrangement.has_totals or arrangement.step.transmissions or not costs.edges
+    return bool(nodes >= _MANY_NODES and is_sparse)
+
+
+def geometry_of(observation: Observation, costs: Costs, threads: int) -> Geometry:
     """`threads` is how many should get a share of this batch."""
-    system = observation.system
-    batch, sim, nodes = system.batch, system.batch.sim, system.batch.network.size
-    runs, run_bytes = batch.size * len(batch.trials), state_bytes(system) + trace_bytes(observation)
+    batch = observation.system.batch
+    sim, nodes, run_bytes = batch.sim, batch.network.size, costs.run_bytes
+    runs, streams = batch.size * len(batch.trials), sum(costs.arrangement.streams.values())
     fitting = [width for width in WIDTHS if width == 1 or width * run_bytes <= _BLOCK_BYTES]
     width = min((w for w in fitting if runs <= w * (threads if w > 1 else 1)), default=max(fitting))
+    across_nodes = goes_across_nodes(costs, nodes) or (nodes >= _MANY_NODES and width < WIDTHS[0])
+    width = 1 if across_nodes else width
 
-    least = AT_ONCE // width if nodes > 1000 and not observation.variables else 16
-    segment = max(least, AT_ONCE // width, 2 ** int(math.log2(max(1, 4096 // (width * nodes)))))
-    tile = int(_TILE_SECONDS / (width * seconds_per_run(observation)))
-    tile = min(max(tile, _LEAST_TILE), _LARGEST_TILE, math.ceil(runs / width))
+    if across_nodes:
+        segment = min(64, 2 ** int(math.log2(max(1, _SEGMENT_NODE_STEPS // nodes))))
+    else:
+        least = 2 if nodes > 1000 and not observation.variables else 16
+        segment = max(least, 2 ** int(math.log2(max(1, 4096 // (width * nodes)))))
+    segment = min(segment, period_of(sim.steps))
+    tile = min(max(int(_TILE_SECONDS / (width * costs.seconds)), _LEAST_TILE), _LARGEST_TILE)
+    state_bytes = width * (costs.state_bytes + costs.edge_bytes)
+    tile = min(tile, math.ceil(runs / width), max(1, _TILE_BYTES // state_bytes))
     wave = max(1, _WAVE_BYTES // (width * run_bytes))
-    if not observation.whole_traces:
+    if not observation.whole_traces and not costs.arrangement.step.transmissions:
         # Sharing the noise saves more than the outer cache costs.
         wave = max(wave, min(_LEAST_WAVE, _LARGEST_WAVE_BYTES // (width * run_bytes)))
     wave = min(wave, tile)
-    span = _SPAN_NODE_STEPS // (wave * width * (nodes + len(batch.network.source)))
+    span = _SPAN_NODE_STEPS // (wave * width * (nodes + costs.edges))
     if observation.recorded:
         wave = 1
         span = min(span, _RECORDING_BYTES // (8 * width * nodes * len(observation.variables)))
     span = segment * max(1, math.ceil(min(span, sim.steps) / segment))
-    noise_bytes = 4 * width * nodes * len(system.noisy) * sim.steps
+    noise_bytes = 4 * width * nodes * streams * sim.steps
     keeps_noise = SHARE_NOISE and wave < tile and noise_bytes <= _KEPT_NOISE_BYTES
-    return Geometry(width, segment, span, wave, tile, keeps_noise)
+    return Geometry(width, segment, span, wave, tile, keeps_noise, across_nodes)
 
 
 def tasks(points: int, trials: range, geometry: Geometry, threads: int) -> list[list[Tile]]:

@@ -1,17 +1,21 @@
-"""The normals that the step kernel reads: drawn, then mixed if the noise asks for it."""
+"""The random numbers that the step kernel reads: drawn, then summed or mixed if need be."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from motiflab.engine.compiler.kernel import aligned
-from motiflab.engine.stepping import seeds
-from motiflab.engine.stepping.normals import MIXED_ROWS, draw_kernel, mix_kernel
+from motiflab.api.noise import Noise
+from motiflab.engine.compiler.kernel import Call, aligned
+from motiflab.engine.stepping import normals, seeds
+from motiflab.engine.stepping.blueprint import StreamKey
 from motiflab.engine.tracing.calls import wrong_result
-from motiflab.engine.tracing.parameters import spread
+from motiflab.engine.tracing.system import System
 from motiflab.errors import AuthorError, blame
-from motiflab.sweep.batch import Batch
+from motiflab.sweep.batch import Part
+
+_SLACK = 2 * normals.AT_ONCE
+"""Kernels write and read whole vectors, past the last number that counts."""
 
 
 class Bands(NamedTuple):
@@ -22,12 +26,12 @@ class Bands(NamedTuple):
     weights: np.ndarray
 
 
-def mixing_bands(batch: Batch) -> Bands | None:
-    size = batch.network.size
-    fields = spread(batch.noise.select(slice(1)), batch.network, np.arange(size))
-    flat = {name: v[:, 0] if isinstance(v, np.ndarray) else v for name, v in fields.items()}
-    with blame(batch.noise.plugin.culprit()):
-        noise = batch.noise.plugin(**flat)
+def mixing_bands(system: System, part: Part[Any]) -> Bands | None:
+    if part.plugin.mixing is Noise.mixing:
+        return None
+    size = system.batch.network.size
+    noise = system.on_numbers(part, np.arange(size))
+    with blame(part.plugin.culprit()):
         if (given := noise.mixing(size)) is None:
             return None
         from scipy.sparse import coo_array
@@ -37,47 +41,68 @@ def mixing_bands(batch: Batch) -> Bands | None:
         problem = AuthorError(f"it must return a finite matrix with {size} rows, one per node")
         raise wrong_result(noise, noise.mixing, problem)
     matrix.sum_duplicates()
-    band, row = np.divmod(matrix.row.astype(np.int64), MIXED_ROWS)
+    band, row = np.divmod(matrix.row.astype(np.int64), normals.MIXED_ROWS)
     places, entry = np.unique(band * matrix.shape[1] + matrix.col, return_inverse=True)
-    weights = np.zeros((len(places), MIXED_ROWS), np.float32)
+    weights = np.zeros((len(places), normals.MIXED_ROWS), np.float32)
     weights[entry, row] = matrix.data
-    ends = np.searchsorted(places, np.arange(math.ceil(size / MIXED_ROWS) + 1) * matrix.shape[1])
+    bands = math.ceil(size / normals.MIXED_ROWS)
+    ends = np.searchsorted(places, np.arange(bands + 1) * matrix.shape[1])
     return Bands(ends[None], (places % matrix.shape[1])[None], weights[None])
 
 
-class NoiseSource:
-    """`calls` fill `normals` (1, step, variable, node, lane), a ring of `kept` steps.
+class Stream(NamedTuple):
+    """One source of random numbers, which gives each of `copies` one for each node and step."""
 
-    With several `copies` of the generator, each block repeats the draw for itself.
+    key: StreamKey
+    copies: int = 1
+    bands: Bands | None = None
+    draws_per_step: int = 1
+    is_silent: bool = False
+    """Whether the numbers would only be multiplied by 0."""
+
+
+class NoiseSource:
+    """`calls` fill `numbers` (1, step, copy, node, lane), a ring of `kept` steps.
+
+    With several `generators`, each block repeats the draw for itself.
     """
 
     def __init__(
-        self,
-        nodes: int,
-        variables: int,
-        bands: Bands | None,
-        width: int,
-        segment: int,
-        kept: int,
-        copies: int = 1,
+        self, stream: Stream, nodes: int, width: int, segment: int, kept: int, generators: int = 1
     ) -> None:
-        self._streams = aligned((copies, 4, width), np.uint64)
-        if bands is None:
-            plain = self.normals = aligned((1, kept, variables, nodes, width), np.float32)
-            self.calls = []
-        else:
-            sources, count = int(bands.columns.max(initial=0)) + 1, bands.ends.size - 1
-            plain = aligned((1, segment, variables, max(sources, nodes), width), np.float32)
-            self.normals = aligned((1, kept, variables, count * MIXED_ROWS, width), np.float32)
-            sizes = {"variables": variables, "bands": count, "kept": kept, "segment": segment}
-            self.calls = [
-                mix_kernel(width)(plain=plain, out=self.normals, **bands._asdict(), **sizes)
-            ]
-        rows = variables * plain.shape[3]
-        draw = draw_kernel(width)(
-            streams=self._streams, out=plain, kept=plain.shape[1], segment=segment, rows=rows
+        self._stream, self._width, self.kept = stream, width, segment if stream.is_silent else kept
+        self.state = [aligned((generators, 4, width), np.uint64)]
+        """The arrays that carry over from one segment to the next."""
+        self.calls: list[Call] = []
+        is_normal, bands, kept = stream.key[0] == "normal", stream.bands, self.kept
+        parts = stream.draws_per_step if is_normal else 1
+        count = 0 if bands is None else bands.ends.size - 1
+        out = self.numbers = self._buffer(kept, count * normals.MIXED_ROWS or nodes)
+        if stream.is_silent:
+            return
+        if bands is not None:
+            plain = self._buffer(segment, max(int(bands.columns.max(initial=0)) + 1, nodes))
+            sizes = {"variables": stream.copies, "bands": count, "kept": kept, "segment": segment}
+            mix = normals.mix_kernel(width)
+            self.calls.append(mix(plain=plain, out=out, **bands._asdict(), **sizes))
+            out = plain
+        rows, kept = stream.copies * out.shape[3], out.shape[1]
+        if parts > 1:
+            fine, scale = self._buffer(segment * parts, out.shape[3]), np.float32([parts**-0.5])
+            sizes = {"size": rows * width, "parts": parts, "kept": kept, "segment": segment}
+            self.calls.append(normals.coarsening_kernel()(fine=fine, out=out, scale=scale, **sizes))
+            out, rows, kept = fine, rows * parts, segment
+        kernel = (normals.normal_kernel if is_normal else normals.uniform_kernel)(width)
+        self.calls.append(
+            kernel(streams=self.state[0], out=out, kept=kept, segment=segment, rows=rows)
         )
-        self.calls.insert(0, draw)
+        self.calls.reverse()
+
+    def _buffer(self, steps: int, nodes: int) -> np.ndarray:
+        shape = 1, steps, self._stream.copies, nodes, self._width
+        dtype = np.float32 if self._stream.key[0] == "normal" else np.float64
+        self.state.append(aligned((math.prod(shape) + _SLACK,), dtype))
+        return self.state[-1][:-_SLACK].reshape(shape)
 
     def restart(self, seed: int, trials: np.ndarray) -> None:
-        self._streams[:] = seeds.streams(seed, trials)
+        self.state[0][:] = seeds.streams(seed, trials, self._stream.key)

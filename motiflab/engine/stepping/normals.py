@@ -4,14 +4,16 @@ Normals are float32, which is ample for noise and twice as quick. The tails reac
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
-from motiflab.engine.compiler.code import INDEX, Cell, Type, Val
-from motiflab.engine.compiler.functions import cosine_series, log_series, polynomial, sine_series
+from motiflab.api.vectors.code import INDEX, Cell, Type, Val
+from motiflab.api.vectors.functions import cosine_series, log_series, polynomial, sine_series
 from motiflab.engine.compiler.kernel import Kernel, KernelCode
 
 AT_ONCE = 32
-"""Normals made per iteration, whatever the width: a segment holds a multiple of them."""
+"""Normals made per iteration, whatever the width."""
 MIXED_ROWS = 4
 """Rows of a mixing matrix that are summed side by side."""
 
@@ -56,28 +58,69 @@ def _segment_start(code: KernelCode) -> tuple[Val, Val]:
     return (code.first % segment).equals(0), segment
 
 
-@cache
-def draw_kernel(width: int) -> Kernel:
-    """Fills `out` (1, step, row, lane) from `streams` (1, 4, lane), a segment at a time."""
-    code = KernelCode(width)
-    streams, words = code.array("streams").start, Type("i64", width)
-    out = code.array("out", 1).at(code.first % code.number("kept"))
+@contextmanager
+def _drawing(code: KernelCode) -> Iterator[tuple[list[Cell], Val, Val]]:
+    """At a segment's start: the generators, and the first and last number's places in `out`."""
+    streams, words = code.array("streams").start, Type("i64", code.width)
+    per_step, step = code.number("rows") * code.width, code.first % code.number("kept")
     begins, segment = _segment_start(code)
-    size = segment * code.number("rows") * (4 * width)
     with code.when(begins):
         state = [Cell((streams + i * code.row_bytes).load(words)) for i in range(4)]
-        with code.loop(size, step=4 * AT_ONCE) as offset:
+        yield state, step * per_step, (step + segment) * per_step
+        for i, cell in enumerate(state):
+            code.set_row(streams, i, cell.get())
+
+
+@cache
+def normal_kernel(width: int) -> Kernel:
+    """Fills `out` (1, step, row, lane) from `streams` (1, 4, lane), a segment at a time.
+
+    It makes AT_ONCE numbers or none, so a segment may end with some of the next one's.
+    """
+    code = KernelCode(width)
+    out, per_step = code.array("out").start, code.number("rows") * width
+    end = out + code.number("kept") * per_step * 4
+    with _drawing(code) as (state, first, stop):
+        with code.when(first.equals(0)):
+            out.store(end.load(Type("float", AT_ONCE)))
+        made = (code.index(0) - code.first * per_step) & (AT_ONCE - 1)
+        with code.loop(stop, first + made, AT_ONCE) as position:
             half = AT_ONCE // 2
             draws = [_next_bits(state) for _ in range(half // width)]
             while len(draws) > 1:
                 pairs = zip(draws[::2], draws[1::2], strict=True)
                 draws = [a.shuffle(b, range(2 * a.type.lanes)) for a, b in pairs]
-            first, second = _box_muller(draws[0])
+            one, other = _box_muller(draws[0])
             starts = [draw + side for draw in range(0, half, width) for side in (0, half)]
             order = [start + lane for start in starts for lane in range(width)]
-            (out + offset).store(first.shuffle(second, order))
-        for i, cell in enumerate(state):
-            code.set_row(streams, i, cell.get())
+            (out + position * 4).store(one.shuffle(other, order))
+    return code.finish()
+
+
+@cache
+def uniform_kernel(width: int) -> Kernel:
+    """The same for uniform doubles: 52 bits, in the middles of equal parts of (0, 1)."""
+    code = KernelCode(width)
+    out = code.array("out").start
+    with _drawing(code) as (state, first, stop), code.loop(stop, first, width) as position:
+        from_1_to_2 = ((_next_bits(state) >> 12) | 0x3FF0000000000000).to("double")
+        (out + position * 8).store(from_1_to_2 - (1 - 2.0**-53))
+    return code.finish()
+
+
+@cache
+def coarsening_kernel() -> Kernel:
+    """Each step of `out` (1, step, …) is the sum of `parts` steps of `fine`, times `scale`."""
+    code, floats = KernelCode(1), Type("float", 16)
+    fine, out, scale = code.array("fine").start, code.array("out").start, code.array("scale").start
+    size, parts, kept = code.number("size") * 4, code.number("parts"), code.number("kept")
+    begins, segment = _segment_start(code)
+    with code.when(begins), code.loop(segment) as step, code.loop(size, step=64) as offset:
+        total = Cell(code.constant(floats, 0))
+        with code.loop(parts) as part:
+            total.set(total.get() + (fine + (step * parts + part) * size + offset).load(floats))
+        scaled = total.get() * scale.load(Type("float")).splat(16)
+        (out + (code.first % kept + step) * size + offset).store(scaled)
     return code.finish()
 
 

@@ -4,113 +4,160 @@ Nodes, and edges, that no subscript or weight tells apart form a class with one 
 parameters, so a large network's parameters stay in the processor's cache.
 """
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from motiflab.api.symbols import Symbol, compute, node
-from motiflab.engine.stepping.inputs import stimulus_parameters
-from motiflab.engine.stepping.motif_stepper import Shape
-from motiflab.engine.stepping.stepper import EdgeColumn, NodeColumn, layout_of
-from motiflab.engine.tracing.parameters import assignments, delay_steps, spread, wire
-from motiflab.engine.tracing.system import DT, System
-from motiflab.sweep.batch import Batch, Part
+from motiflab.api.symbols import Symbol, compute
+from motiflab.engine.stepping.blueprint import Blueprint
+from motiflab.engine.stepping.inputs import shared_parts, signal_parameters
+from motiflab.engine.stepping.motif_code import Shape
+from motiflab.engine.stepping.node_code import EDGE_BYTES, entry_bytes
+from motiflab.engine.tracing.parameters import Classes, Parameters, Runs
+
+
+class ParameterTable(NamedTuple):
+    """How to fill an array over (block, row, symbol, lane)."""
+
+    symbols: list[Symbol]
+    known: Callable[[Iterable[Symbol], np.ndarray, Runs], dict[Symbol, Any]]
+    examples: np.ndarray
+    """A node or an edge of each class."""
+    patterns: np.ndarray | None = None
+    """Across the nodes, the class in each lane of each row. Otherwise a row is a class."""
+
+    @property
+    def rows(self) -> int:
+        return len(self.examples if self.patterns is None else self.patterns)
+
+    def values(self, runs: Runs, width: int) -> np.ndarray:
+        """For blocks of `width` runs."""
+        blocks, lanes = (
+            len(runs.points) // width,
+            width if self.patterns is None else self.patterns.shape[1],
+        )
+        table = np.empty((blocks, self.rows, len(self.symbols), lanes))
+        known = self.known(self.symbols, self.examples, runs)
+        for index, values in enumerate(compute(self.symbols, known)):
+            whole = np.broadcast_to(values, (len(self.examples), len(runs.points)))
+            if self.patterns is None:
+                table[:, :, index] = whole.reshape(self.rows, blocks, width).swapaxes(0, 1)
+            else:
+                table[:, :, index] = whole.T[:, self.patterns]
+        return table
+
+
+class Signal(NamedTuple):
+    """A function of time for `signal_kernel`, and the names of the tables that it reads."""
+
+    name: str
+    value: Symbol
+    inner: list[str]
+    is_shared: bool
 
 
 class Tables:
-    def __init__(self, system: System, width: int, all_gates: bool) -> None:
-        self.system, self.batch = system, system.batch
-        batch, network, layout = self.batch, self.batch.network, layout_of(system.equations)
-        nodes, self._wiring = np.arange(network.size), wire(batch)
-        wiring, row_bytes = self._wiring, 8 * width
+    """`constants` and `parameters` go by the names of the kernels' arguments."""
 
-        parts = batch.model, batch.coupling, batch.noise
-        self._nodes, self.node_class = _classes(len(nodes), _coverage(batch, parts, nodes))
-        features = [wiring.weight, wiring.inhibitory, wiring.mirrored]
-        features += _coverage(batch, [batch.coupling], *wiring.as_given)
-        self._edges, edge_class = _classes(len(wiring.source), features)
-        driven = nodes[system.driven]
-        examples, driven_class = _classes(len(driven), _coverage(batch, [batch.stimulus], driven))
-        self._driven = driven[examples]
-        self.node_classes, self.edge_classes = len(self._nodes), len(self._edges)
-        self.stimulus_classes = len(self._driven)
-        self.stimulus_class = np.zeros(len(nodes), np.int64)
-        """0 for nodes that are not driven."""
-        self.stimulus_class[driven] = 1 + driven_class
+    def __init__(self, parameters: Parameters, blueprint: Blueprint, segment: int) -> None:
+        self._parameters, self._blueprint = parameters, blueprint
+        arrangement, size, lanes = blueprint.arrangement, parameters.network.size, blueprint.lanes
+        self.per_place = lanes if blueprint.across_nodes else 1
+        self.places = -(-size // self.per_place)
+        self.padded = np.minimum(np.arange(self.places * self.per_place), size - 1)
+        """The node in each lane of each place: the last stands in for those that are missing."""
+        self.constants: dict[str, np.ndarray] = {}
+        self.parameters: dict[str, ParameterTable] = {}
+        self.signals: list[Signal] = []
 
-        self.edges = np.zeros((1, len(edge_class), len(EdgeColumn)), np.int64)
-        columns = self.edges[0].T
-        columns[EdgeColumn.SOURCE] = wiring.source * len(layout.ring) * row_bytes
-        columns[EdgeColumn.PARAMETERS] = edge_class * len(layout.edge_parameters) * row_bytes
-        delays = self.on_edges(np.zeros(1, int))[node("parameter", value=("coupling", "delay"))]
-        columns[EdgeColumn.DELAY] = delay_steps(batch, delays[edge_class, 0])
-        self.longest_delay = int(columns[EdgeColumn.DELAY].max(initial=0))
+        every = Classes(np.arange(size), np.arange(size))
+        self._add_on_nodes("scattered", blueprint.scattered, every)
+        classed = blueprint.classed
+        rows = self._add_on_nodes("parameters", classed, parameters.node_classes(classed))
+        columns = [rows * (len(classed) * 8 * lanes)]
+        for signal, index in arrangement.signals.items():
+            columns.append(
+                self._add_signal(f"signal {index}", signal.args[0]) * (segment * 8 * lanes)
+            )
+        columns += [self._add_edges(prefix) for prefix in arrangement.edge_parameters]
+        self.constants["places"] = np.zeros((1, 1 + self.places, len(columns)), np.int64)
+        self.constants["places"][0, 1:] = np.transpose(columns)
 
-        self.nodes = np.zeros((1, len(nodes), len(NodeColumn)), np.int64)
-        columns = self.nodes[0].T
-        columns[NodeColumn.PARAMETERS] = self.node_class * len(layout.node_parameters) * row_bytes
-        ends = np.searchsorted(wiring.target, nodes, side="right")
-        columns[NodeColumn.EDGES_END] = ends * 8 * len(EdgeColumn)
-        columns[NodeColumn.NEEDS_GATES] = np.isin(nodes, wiring.source) | all_gates
+    def _add(self, name: str, table: ParameterTable, classes: np.ndarray) -> np.ndarray:
+        """`classes` is over (entry, lane of it). Returns each entry's row."""
+        rows = classes[:, 0]
+        if self._blueprint.across_nodes:
+            count, first, rows = len(table.examples), slice(None), np.arange(len(classes))
+            if count < 2**4:
+                codes = classes @ count ** np.arange(self.per_place, dtype=np.int64)
+                _, first, rows = np.unique(codes, return_index=True, return_inverse=True)  # type: ignore[assignment]
+            table = table._replace(patterns=classes[first])
+        self.parameters[name] = table
+        return rows.astype(np.int64)
+
+    def _add_on_nodes(self, name: str, symbols: Iterable[Symbol], classes: Classes) -> np.ndarray:
+        table = ParameterTable(list(symbols), self._parameters.on_nodes, classes.examples)
+        return self._add(name, table, classes.of[self.padded].reshape(self.places, -1))
+
+    def _add_signal(self, name: str, signal: Symbol) -> np.ndarray:
+        def differs(symbol: Symbol) -> bool:
+            return self._parameters.differs_between_runs([symbol])
+
+        classes = self._parameters.node_classes([signal])
+        outer, parts = shared_parts(signal, differs) if differs(signal) else (signal, [])
+        inner = [f"{name}.{index}" for index in range(len(parts))]
+        self.signals += [
+            Signal(key, part, [], True) for key, part in zip(inner, parts, strict=True)
+        ]
+        self.signals.append(Signal(name, outer, inner, not differs(signal)))
+        for each in self.signals[-1 - len(parts) :]:
+            rows = self._add_on_nodes(f"of {each.name}", signal_parameters(each.value), classes)
+        return rows
+
+    def _add_edges(self, prefix: str) -> np.ndarray:
+        """Returns where each place's entries end, in bytes."""
+        parameters, wiring = self._parameters, self._parameters.wirings[prefix]
+        symbols = list(self._blueprint.arrangement.edge_parameters[prefix])
+        classes = parameters.edge_classes(prefix, symbols)
+        table = ParameterTable(symbols, partial(parameters.on_edges, prefix), classes.examples)
+        order = np.argsort(wiring.target, kind="stable")
+        source, kinds = wiring.source[order], parameters.classes_at(prefix, classes, order)
+        delays, degree = parameters.delays_at(prefix, order), wiring.in_degree
+        if not self._blueprint.across_nodes:
+            self.parameters[f"parameters {prefix}"] = table
+            self.constants[f"edges {prefix}"] = np.stack(
+                [source, kinds, delays], 1, dtype=np.int32
+            )[None]
+            return np.cumsum(degree) * EDGE_BYTES
+
+        lanes, target = self.per_place, wiring.target[order]
+        most = degree[self.padded].reshape(-1, lanes).max(axis=1)
+        rank = np.arange(len(order)) - (np.cumsum(degree) - degree)[target]
+        entry, lane = (np.cumsum(most) - most)[target // lanes] + rank, target % lanes
+        size = entry_bytes(lanes, prefix in self._blueprint.arrangement.delayed)
+        entries, by_lane = (np.zeros((most.sum(), n), np.int32) for n in (size // 4, lanes))
+        by_lane[entry, lane], entries[entry, 2 + lane] = kinds, source
+        entries[:, 0] = self._add(f"parameters {prefix}", table, by_lane)
+        entries[:, 1] = np.bincount(entry, 2.0**lane, len(entries))
+        if prefix in self._blueprint.arrangement.delayed:
+            entries[entry, 2 + lanes + lane] = delays
+        self.constants[f"edges {prefix}"] = entries[None]
+        return np.cumsum(most) * size
 
     @property
     def shape(self) -> Shape:
-        source, target = self._wiring.source, self._wiring.target
-        nodes = range(self.batch.network.size)
-        return Shape(
-            sources=tuple(tuple(source[target == i].tolist()) for i in nodes),
-            needs_gates=tuple(self.nodes[0, :, NodeColumn.NEEDS_GATES].tolist()),
-        )
-
-    def on_nodes(self, points: np.ndarray) -> dict[Symbol, Any]:
-        """Each parameter's values over (class, point); `node_class` gives a node's class."""
-        parts = self.batch.model, self.batch.coupling, self.batch.noise
-        return self._known(parts, points, self._nodes)
-
-    def on_edges(self, points: np.ndarray) -> dict[Symbol, Any]:
-        ends = (end[self._edges] for end in self._wiring.as_given)
-        return self._known([self.batch.coupling], points, *ends) | {
-            node("parameter", value=("edge", name), condition=name != "weight"): values
-            for name in ("weight", "inhibitory", "mirrored")
-            for values in [getattr(self._wiring, name)[self._edges, None]]
+        parameters, nodes = self._parameters, range(self.places)
+        wirings = {
+            key: parameters.wirings[key] for key in self._blueprint.arrangement.edge_parameters
         }
-
-    def fill_stimulus(self, table: np.ndarray, points: np.ndarray) -> None:
-        known = self._known([self.batch.stimulus], points, self._driven)
-        fill(table, stimulus_parameters(self.system.stimulus), known)
-
-    def _known(
-        self, parts: Iterable[Part[Any]], points: np.ndarray, *ends: np.ndarray
-    ) -> dict[Symbol, Any]:
-        known: dict[Symbol, Any] = {DT: self.batch.sim.dt}
-        for part in parts:
-            for name, value in spread(part.select(points), self.batch.network, *ends).items():
-                if isinstance(value, np.ndarray):
-                    known[node("parameter", value=(part.plugin.kind, name))] = value
-        return known
-
-
-def fill(table: np.ndarray, symbols: Iterable[Symbol], known: dict[Symbol, Any]) -> None:
-    """Sets `table` (block, place, symbol, lane) from values over (place, run)."""
-    blocks, places, _, width = table.shape
-    for row, values in enumerate(compute(symbols, known)):
-        whole = np.broadcast_to(values, (places, blocks * width))
-        table[:, :, row] = whole.reshape(places, blocks, width).swapaxes(0, 1)
-
-
-def _coverage(batch: Batch, parts: Sequence[Part[Any]], *ends: np.ndarray) -> list[np.ndarray]:
-    subscripts = [s for part in parts for s, _ in assignments(part, batch.network)]
-    return [s.covers(batch.network, *ends) for s in subscripts if 0 < len(s.selectors) <= len(ends)]
-
-
-def _classes(size: int, features: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """One member of each class of places with equal features, and each place's class."""
-    examples, classes = np.zeros(min(size, 1), np.int64), np.zeros(size, np.int64)
-    for feature in features:
-        if size and (feature != feature[0]).any():
-            kinds = np.unique(feature, return_inverse=True)[1]
-            _, examples, classes = np.unique(
-                classes * size + kinds, return_index=True, return_inverse=True
-            )
-    return examples, classes
+        facts = [s for s in self._blueprint.classed if s.is_condition and s in parameters.facts]
+        return Shape(
+            self.places,
+            tuple(
+                (prefix, tuple(tuple(wiring.source[wiring.target == i].tolist()) for i in nodes))
+                for prefix, wiring in wirings.items()
+            ),
+            tuple((fact, tuple(parameters.facts[fact].tolist())) for fact in facts),
+        )

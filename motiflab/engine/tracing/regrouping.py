@@ -7,9 +7,7 @@ result differs by rounding alone. Brackets after a + or − are respected.
 from collections import Counter
 from collections.abc import Sequence
 
-import numpy as np
-
-from motiflab.api.symbols import Symbol, lift, walk
+from motiflab.api.symbols import Symbol, lift, rebuild, walk
 
 _SUMS = ("add", "subtract")
 _DEPTH_OF_CURRENTS = 3
@@ -32,12 +30,11 @@ def regrouped(roots: Sequence[Symbol]) -> list[Symbol]:
 
     for part in parts:
         if not (part.is_arithmetic and part.varies):
-            new[part], depth[part] = part, _DEPTH_OF_CURRENTS * (part.op == "current")
+            new[part], depth[part] = part, _DEPTH_OF_CURRENTS * (part.op == "gathered")
             continue
         depth[part] = 1 + max(depth[arg] for arg in part.args)
         if part.op not in _SUMS:
-            function = np.where if part.op == "where" else part.value
-            new[part] = lift(function(*(new[arg] for arg in part.args)))
+            new[part] = rebuild(part, (new[arg] for arg in part.args))
             continue
         ordered = sorted(terms(part), key=lambda term: (term[0].varies, depth[term[0]]))
         # Each product after the first term joins the sum in one operation.

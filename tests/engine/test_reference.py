@@ -8,12 +8,18 @@ from batches import make_batch
 
 from motiflab import Model, Noise
 from motiflab.engine.reference import integrate
+from motiflab.engine.tracing.parameters import Runs
+from motiflab.engine.tracing.system import System
 
 
-def run(batch, point=0, columns=None):
-    shape = (batch.sim.steps, 1, columns or batch.network.size)
-    normals = np.random.default_rng(0).standard_normal(shape)
-    return integrate(batch, point, normals, lambda key: np.ones(batch.network.size)), normals
+def run(batch, point=0):
+    system, nodes = System(batch), batch.network.size
+    normals = np.random.default_rng(0).standard_normal((batch.sim.steps, 1, nodes))
+    one, observed = Runs(np.array([point]), np.array([0])), tuple(system.recordable.values())
+    found = integrate(system, one, lambda _: np.ones(nodes), lambda _: normals[:, 0], observed)
+    return found._replace(
+        traces={n: found.traces[x] for n, x in system.recordable.items()}
+    ), normals
 
 
 def timing(dt, duration):
@@ -86,7 +92,7 @@ def test_refractory_time_holds_the_first_variable(method):
     assert list(np.flatnonzero(result.fired)) == [3, 9]
 
 
-def test_mixing_and_the_noises_own_variables():
+def test_the_noises_own_variables():
     class Late(Noise):
         start = {"last": 0.0}
 
@@ -99,10 +105,7 @@ def test_mixing_and_the_noises_own_variables():
         def advance(self, s, z, dt):
             return z
 
-        def mixing(self, nodes):
-            return np.array([[1.0, 1, 0], [0, 1, -1]])
-
     batch = make_batch(timing(1, 5) | {"coupling.g": 0}, model=Still, motif="pair", noise=Late)
-    result, normals = run(batch, columns=3)
-    kicks = np.vstack([[3, 3], normals[:-1, 0] @ Late().mixing(2).T])
+    result, normals = run(batch)
+    kicks = np.vstack([[3, 3], normals[:-1, 0]])
     np.testing.assert_allclose(result.traces["v"], kicks.cumsum(axis=0))
