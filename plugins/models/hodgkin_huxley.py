@@ -15,14 +15,14 @@ class HodgkinHuxley(Model):
     once v < −40 has re-armed it.
     """
 
-    bias: float = param(0.0, "steady current, µA/cm²")
-    C: float = param(1.0, "capacitance, µF/cm²", above=0)
-    g_Na: float = param(120.0, "mS/cm²", at_least=0)
-    g_K: float = param(36.0, "mS/cm²", at_least=0)
-    g_L: float = param(0.3, "mS/cm²", at_least=0)
-    E_Na: float = 50.0
-    E_K: float = -77.0
-    E_L: float = -54.4
+    bias: float = param(0.0, "steady current, µA/cm²", units="µA/cm²")
+    C: float = param(1.0, "capacitance, µF/cm²", above=0, units="µF/cm²")
+    g_Na: float = param(120.0, "mS/cm²", at_least=0, units="mS/cm²")
+    g_K: float = param(36.0, "mS/cm²", at_least=0, units="mS/cm²")
+    g_L: float = param(0.3, "mS/cm²", at_least=0, units="mS/cm²")
+    E_Na: float = param(50.0, units="mV")
+    E_K: float = param(-77.0, units="mV")
+    E_L: float = param(-54.4, units="mV")
 
     start = {"v": REST, "m": 0.0, "h": 0.0, "n": 0.0}
     time_unit = "ms"

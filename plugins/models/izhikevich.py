@@ -1,4 +1,4 @@
-from motiflab import Model, State, Value, register
+from motiflab import Model, State, Value, param, register
 
 
 @register("izhikevich")
@@ -11,7 +11,7 @@ class Izhikevich(Model):
 
     a: float = 0.02
     b: float = 0.2
-    c: float = -65.0
+    c: float = param(-65.0, units="mV")
     d: float = 8.0
     bias: float = 2.0
     a_I: float = 0.1

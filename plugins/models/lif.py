@@ -11,12 +11,12 @@ class LeakyIntegrateAndFire(Model):
     leak's. At v ≥ threshold, v is set to v_reset and held there for t_ref.
     """
 
-    tau: float = param(10.0, "membrane time constant, ms", above=0)
-    bias: float = param(10.0, "steady input, mV")
-    v_rest: float = -65.0
-    threshold: float = -50.0
-    v_reset: float = -65.0
-    t_ref: float = param(2.0, "refractory time, ms, rounded to whole steps", at_least=0)
+    tau: float = param(10.0, "membrane time constant, ms", above=0, units="ms")
+    bias: float = param(10.0, "steady input, mV", units="mV")
+    v_rest: float = param(-65.0, units="mV")
+    threshold: float = param(-50.0, units="mV")
+    v_reset: float = param(-65.0, units="mV")
+    t_ref: float = param(2.0, "refractory time, ms, rounded to whole steps", at_least=0, units="ms")
 
     start = {"v": -65.0}
     time_unit = "ms"

@@ -18,7 +18,7 @@ class Linear(Model):
         "sim.duration": 200.0,
         "sim.trials": 16,
         "noise.D": 0.5,
-        "metrics": ["amplitude"],
+        "metrics": ["mean", "variance"],
     }
 
     def drift(self, s: State, drive: State) -> Value:

@@ -16,19 +16,19 @@ class MorrisLecar(Model):
     in V3 and V4. An event is v > 10, once v < −20 has re-armed it.
     """
 
-    bias: float = param(80.0, "steady current, µA/cm²")
-    C: float = param(20.0, "capacitance, µF/cm²", above=0)
-    g_Ca: float = param(4.4, "mS/cm²", at_least=0)
-    g_K: float = param(8.0, "mS/cm²", at_least=0)
-    g_L: float = param(2.0, "mS/cm²", at_least=0)
-    E_Ca: float = 120.0
-    E_K: float = -84.0
-    E_L: float = -60.0
-    V1: float = -1.2
-    V2: float = param(18.0, above=0)
-    V3: float = 2.0
-    V4: float = param(30.0, above=0)
-    phi: float = param(0.04, "rate of w, per ms", above=0)
+    bias: float = param(80.0, "steady current, µA/cm²", units="µA/cm²")
+    C: float = param(20.0, "capacitance, µF/cm²", above=0, units="µF/cm²")
+    g_Ca: float = param(4.4, "mS/cm²", at_least=0, units="mS/cm²")
+    g_K: float = param(8.0, "mS/cm²", at_least=0, units="mS/cm²")
+    g_L: float = param(2.0, "mS/cm²", at_least=0, units="mS/cm²")
+    E_Ca: float = param(120.0, units="mV")
+    E_K: float = param(-84.0, units="mV")
+    E_L: float = param(-60.0, units="mV")
+    V1: float = param(-1.2, units="mV")
+    V2: float = param(18.0, above=0, units="mV")
+    V3: float = param(2.0, units="mV")
+    V4: float = param(30.0, above=0, units="mV")
+    phi: float = param(0.04, "rate of w, per ms", above=0, units="1/ms")
 
     start = {"v": REST, "w": 0.0}
     time_unit = "ms"

@@ -13,7 +13,7 @@ class OrnsteinUhlenbeck(Noise):
     D/tau with the convention sqrt_2D. It starts stationary, and its update is exact at any dt.
     """
 
-    tau: float = param(1.0, "correlation time", above=0)
+    tau: float = param(1.0, "correlation time", above=0, units="{time}")
 
     start = {"eta": 0.0}
 

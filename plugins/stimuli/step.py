@@ -11,8 +11,10 @@ class Step(Stimulus):
     """`amplitude` from t = start for `duration`, else 0; t = 0 is the start of the transient."""
 
     amplitude: float = 1.0
-    start: float = param(100.0, "when it is switched on", at_least=0)
-    duration: float = param(1e12, "how long it lasts; by default to the end", at_least=0)
+    start: float = param(100.0, "when it is switched on", at_least=0, units="{time}")
+    duration: float = param(
+        1e12, "how long it lasts; by default to the end", at_least=0, units="{time}"
+    )
 
     def signal(self, t: Value) -> Value:
         is_on = (t * NUDGE >= self.start) & (t * NUDGE < self.start + self.duration)

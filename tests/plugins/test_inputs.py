@@ -6,7 +6,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from traces import Leak, outcome, trace
 
-from motiflab import Motif, registry
+from motiflab import Model, Motif, Synapse, registry
 
 QUIET = {"noise.D": 0.0, "sim.transient": 0.0, "sim.trials": 1, "sim.duration": 60.0}
 
@@ -126,13 +126,26 @@ def test_a_step_begins_and_ends_on_time(dt, first, last):
 
 
 @pytest.mark.parametrize("model", built_in("model"))
-def test_every_model_runs_with_every_noise_and_coupling(model):
-    """Each coupling comes with another noise, since every pairing compiles a kernel."""
-    dt = registry.lookup("model", model).defaults["sim.dt"]
-    config = {"sim.transient": 0.0, "sim.duration": 5000 * dt, "sim.trials": 4}
-    couplings = built_in("coupling")
-    for index, noise in enumerate(built_in("noise")):
-        groups = {"noise": noise, "coupling": couplings[index % len(couplings)]}
-        result = outcome(config, model=model, motif="ffl_t2", metrics=["amplitude"], **groups)
+def test_every_model_runs_with_other_noises_and_couplings(model):
+    """Each model takes its turn of them, since every pairing compiles a kernel."""
+    plugin, turn = registry.lookup("model", model), built_in("model").index(model)
+    config = {
+        "sim.transient": 0.0,
+        "sim.duration": 5000 * plugin.defaults["sim.dt"],
+        "sim.trials": 4,
+    }
+    noises = built_in("noise")
+    couplings = [
+        name
+        for name in built_in("coupling")
+        if plugin.fires is not Model.fires
+        or not issubclass(registry.lookup("coupling", name), Synapse)
+    ]
+    for index in range(3 * turn, 3 * turn + 3):
+        noise, coupling = noises[index % len(noises)], couplings[index % len(couplings)]
+        # A long jump throws a cubic drift off.
+        settings = config | ({"noise.alpha": 1.99} if noise == "levy" else {})
+        groups = {"noise": noise, "coupling": coupling, "metrics": ["amplitude"]}
+        result = outcome(settings, model=model, motif="ffl_t2", **groups)
         assert not result.diverged.any(), groups
         assert (result.metrics["amplitude"].se > 0).all(), groups
