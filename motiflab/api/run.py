@@ -116,22 +116,17 @@ class Run:
 
     def frequency_of(self, stimulus: str | None) -> float:
         """That of the stimulus with this name, or with None of the unnamed one."""
-        if frequency := self._frequencies[self._prefix(stimulus)]:
+        if frequency := self._system.frequencies[self._prefix(stimulus)]:
             return frequency
-        periodic = [name for name, found in self._frequencies.items() if found]
+        periodic = [name for name, found in self._system.frequencies.items() if found]
         hint = f"; set its option stimulus={periodic[0]}" if periodic else ""
         raise NotApplicable(f"it needs a periodic stimulus, with a frequency above 0{hint}")
 
-    @property
-    def _frequencies(self) -> dict[str, float | None]:
-        system: Any = self._system
-        return getattr(system, "frequencies", None) or {"stimulus": system.frequency}
-
     def _prefix(self, stimulus: str | None) -> str:
-        if stimulus is not None and stimulus not in self._frequencies:
+        if stimulus is not None and stimulus not in self._system.frequencies:
             raise UserError(
                 f"A metric's option stimulus={stimulus} names no stimulus. "
-                + suggest(stimulus, self._frequencies)
+                + suggest(stimulus, self._system.frequencies)
             )
         return stimulus or "stimulus"
 

@@ -22,12 +22,16 @@ def files(kind):
     return [module.name for module in pkgutil.iter_modules(package.__path__)]
 
 
-METRICS = [name for name in files("metrics") if not name.startswith("_")]
+# mean_weight and lyapunov suit few runs, and have tests of their own.
+METRICS = [n for n in files("metrics") if n[0] != "_" and n not in ("mean_weight", "lyapunov")]
+OF_A_STIMULUS = {"snr", "fourier_response", "coherence", "information_rate"}
 MODELS = [name for name in files("models") if not name.startswith("_")]
 OF_THE_GRAPH = {"clustering", "path_length"}
 OPTIONS = {
     "metrics.cv.pool": True,
     "metrics.snr.signal": "spikes",
+    "metrics.rms_deviation.ddof": 1,
+    "metrics.information_rate.max_frequency": 200.0,
     "metrics.peak_sharpness.pool": False,
     "metrics.rms_deviation.normalize": "peak",
     "metrics.phase_difference.wrap": False,
@@ -81,7 +85,7 @@ def test_any_model_gives_a_number_or_nan(model, options):
     widths = {"metrics.fano_factor.window": 1.0, "metrics.spike_correlation.bin_width": 1.0}
     batch = make_batch(config | options | (widths if options else {}), model=model, metrics=METRICS)
     described, (outcome,) = describe(batch), simulate([batch], threads=1)
-    assert set(described.skipped) == (set() if periodic else {"snr", "fourier_response"})
+    assert set(described.skipped) == (set() if periodic else OF_A_STIMULUS)
     assert set(outcome.metrics) == set(METRICS) - set(described.skipped)
     for name, (value, se, n, _) in outcome.metrics.items():
         assert_array_equal(np.isfinite(value), n > 0, err_msg=name)
@@ -150,7 +154,7 @@ def test_keys_that_shape_a_metric_sweep_like_any_other():
 PAIRS = [name for name in METRICS if registry.lookup("metric", name).over == "pair"]
 REFUSALS = [
     *((name, "motif=single", "input node") for name in PAIRS),
-    *((name, "motif=single", "two nodes") for name in ("kuramoto", "rms_deviation", "path_length")),
+    *((name, "motif=single", "two nodes") for name in ("kuramoto", "rms_deviation", "synchrony", "path_length")),
     ("snr", "stimulus=none", "periodic stimulus"),
     ("snr", "stimulus.frequency=0", "periodic stimulus"),
     ("snr", "sim.duration=599", "6 or more periods"),
@@ -159,6 +163,18 @@ REFUSALS = [
     ("fourier_response", "sim.duration=99", "1 or more periods"),
     ("fourier_response", "stimulus.frequency=1e308", "too high for sim.dt"),
     ("psd", "metrics.psd.max_frequency=0.01", "max_frequency"),
+    ("autocorrelation", "metrics.autocorrelation.max_lag=1e308", "max_lag"),
+    ("correlation_time", "metrics.correlation_time.max_lag=0.01", "max_lag"),
+    ("coherence", "metrics.coherence.segment=7000", "single window"),
+    ("coherence", "metrics.coherence.segment=1e308", "single window"),
+    ("coherence", "stimulus=none", "stimulus"),
+    ("information_rate", "metrics.information_rate.max_frequency=0.5", "max_frequency"),
+    ("latency", "metrics.latency.after=0", "counts the transient"),
+    ("latency", "metrics.latency.after=1e308", "counts the transient"),
+    ("psth", "metrics.psth.bin_width=1e308", "bin_width"),
+    ("reliability", "metrics.reliability.width=0.01", "width"),
+    ("mean_weight", "coupling=chemical", "no coupling keeps"),
+    ("lyapunov", "model=izhikevich", "reset"),
     ("fano_factor", "metrics.fano_factor.window=1e308", "window"),
     ("interval_density", "metrics.interval_density.bin_width=1e30", "bin_width"),
     ("spike_correlation", "metrics.spike_correlation.bin_width=5001", "bin_width"),

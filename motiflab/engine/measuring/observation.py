@@ -30,7 +30,7 @@ class Observation:
         self.events = self.run.events() if batch.record.events else None
         wanted = [need for needs in self.needs.values() for need in needs]
         wanted += [] if self.events is None else [self.events]
-        self.readings = self.blocks = list(dict.fromkeys(wanted))
+        self.readings = list(dict.fromkeys(wanted))
         self.recorded = {
             name: symbol
             for name, symbol in system.recordable.items()
