@@ -31,7 +31,6 @@ OPTIONS = {
     "metrics.cv.pool": True,
     "metrics.snr.signal": "spikes",
     "metrics.rms_deviation.ddof": 1,
-    "metrics.information_rate.max_frequency": 200.0,
     "metrics.peak_sharpness.pool": False,
     "metrics.rms_deviation.normalize": "peak",
     "metrics.phase_difference.wrap": False,
@@ -122,16 +121,20 @@ def test_the_same_bits_alone_and_in_a_sweep(model, options):
 def test_standard_errors_match_the_scatter_between_seeds(options):
     config = BUSY["lambda_omega"] | options | {"sim.trials": 32}
     config |= {"sim.duration": 50.0, "stimulus.amplitude": 0.03, "metrics.psd.max_frequency": 1.0}
+    config |= {f"metrics.{name}.max_frequency": 1.0 for name in ("coherence", "information_rate")}
+    names = sorted({key.split(".")[1] for key in options} or set(METRICS) - OF_THE_GRAPH)
     batches = [
-        make_batch(config | {"sim.seed": seed}, model="lambda_omega", metrics=METRICS)
+        make_batch(config | {"sim.seed": seed}, model="lambda_omega", metrics=names)
         for seed in range(80)
     ]
     outcomes = simulate(batches, threads=1)
-    for name in sorted(set(METRICS) - OF_THE_GRAPH):
+    for name in names:
         values, errors = np.swapaxes([outcome.metrics[name][:2] for outcome in outcomes], 0, 1)
         ratio = np.sqrt(np.mean(errors**2) / np.var(values, axis=0, ddof=1).mean())
         # 80 seeds give the scatter to 8 %. The jackknife overstates that of a maximum.
         highest = 2.2 if name == "peak_sharpness" and not options else 1.3
+        # It gives twice the variance of a mean over pairs that are unrelated.
+        highest *= 2**0.5 if name == "reliability" else 1
         assert 0.77 < ratio < highest, name
 
 

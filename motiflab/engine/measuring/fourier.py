@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from motiflab.engine.compiler.code import REAL, Cell, Val
+from motiflab.api.vectors.code import REAL, Cell, Val
 from motiflab.engine.compiler.kernel import Kernel, KernelCode
 
 _WINDOW = 256

@@ -139,7 +139,9 @@ class Gauge:
         time = self._system.model.time_unit
         frequency = "Hz" if time in ("ms", "s") else ""
         models = [part.plugin for part in self._system.batch.parts("model")]
-        units = {m.units.get(self._variable, "") for m in models if self._variable in m.start}
+        is_first = self._variable == self._system.model_variables[0]  # each model's own, then
+        names = [next(iter(model.start)) if is_first else self._variable for model in models]
+        units = {m.units.get(n, "") for m, n in zip(models, names, strict=True) if n in m.start}
         signal = units.pop() if len(units) == 1 else ""
         known = {
             "{time}": time,

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import cache
 
 from motiflab.api.symbols import Symbol, inputs_of
-from motiflab.engine.compiler.code import INDEX, REAL, Cell, Val
+from motiflab.api.vectors.code import INDEX, REAL, Cell, Val
 from motiflab.engine.compiler.expressions import Expressions
 from motiflab.engine.compiler.kernel import Kernel, KernelCode
 from motiflab.engine.measuring.signals import FILTERS, has_nodes

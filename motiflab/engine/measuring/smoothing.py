@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from motiflab.engine.compiler.code import REAL, Cell, Type, Val
+from motiflab.api.vectors.code import REAL, Cell, Type, Val
 from motiflab.engine.compiler.kernel import Array, Kernel, KernelCode, aligned
 
 CUT = 2.5

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 
-from motiflab.engine.compiler.code import POINTER
+from motiflab.api.vectors.code import POINTER
 from motiflab.engine.compiler.kernel import Call, Kernel, KernelCode
 from motiflab.engine.measuring.event_list import EventList
 

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from motiflab.engine.compiler.code import INDEX, POINTER, REAL, Cell, Val
+from motiflab.api.vectors.code import INDEX, POINTER, REAL, Cell, Val
 from motiflab.engine.compiler.kernel import Kernel, KernelCode
 
 PEAK_START = np.array([-np.inf, -1, 0, 0])[:, None]
