@@ -157,7 +157,10 @@ def test_keys_that_shape_a_metric_sweep_like_any_other():
 PAIRS = [name for name in METRICS if registry.lookup("metric", name).over == "pair"]
 REFUSALS = [
     *((name, "motif=single", "input node") for name in PAIRS),
-    *((name, "motif=single", "two nodes") for name in ("kuramoto", "rms_deviation", "synchrony", "path_length")),
+    *(
+        (name, "motif=single", "two nodes")
+        for name in ("kuramoto", "rms_deviation", "synchrony", "path_length")
+    ),
     ("snr", "stimulus=none", "periodic stimulus"),
     ("snr", "stimulus.frequency=0", "periodic stimulus"),
     ("snr", "sim.duration=599", "6 or more periods"),

@@ -26,18 +26,19 @@ def test_the_exponent_of_the_logistic_map():
 @pytest.mark.parametrize("nodes", [3, 100])
 def test_the_exponent_of_a_linear_ring_is_that_of_its_mean(nodes):
     ring = ["model=linear", "motif=ring", f"motif.n={nodes}", "coupling.g=0.01", "model.decay=2"]
-    ds = motiflab.run(*ring, "sim.dt=0.001", "sim.duration=10", "sim.trials=2", "metrics=[lyapunov]")
+    ds = motiflab.run(
+        *ring, "sim.dt=0.001", "sim.duration=10", "sim.trials=2", "metrics=[lyapunov]"
+    )
     assert_allclose(ds.lyapunov, -2, rtol=0.01)
 
 
 def test_mean_weight_is_the_mean_of_the_last_weights():
-    ds = motiflab.run(
-        *("model=izhikevich", "motif=ffl_t1", "coupling=stdp", "noise.D=20", "sim.duration=500"),
-        *("sim.trials=3", "metrics=[mean_weight]", "record.variables=[w]"),
-    )
-    last = ds.w.isel(time=-1)
+    config = {"noise.D": 20.0, "sim.duration": 500.0, "sim.trials": 3, "record.variables": ["w"]}
+    batch = make_batch(config, motif="ffl_t1", coupling="stdp", metrics=["mean_weight"])
+    outcome, traces = recorded(batch)  # the motif has as many edges as nodes
+    last = traces["w"][..., -1]
     assert last.std() > 0
-    assert_allclose(ds.mean_weight, last.mean(), rtol=1e-6)
+    assert_allclose(outcome.metrics["mean_weight"].trials, last.mean(-1))
 
 
 MIXED = [
@@ -46,7 +47,9 @@ MIXED = [
 ]
 
 
-@pytest.mark.parametrize("name", ["mean", "variance", "snr", "correlation_time", "information_rate"])
+@pytest.mark.parametrize(
+    "name", ["mean", "variance", "snr", "correlation_time", "information_rate"]
+)
 def test_a_node_that_lacks_the_variable_is_undefined(name):
     ds = motiflab.run(*MIXED, f"metrics=[{name}]", f"metrics.{name}.variable=u")
     assert ds[name].isnull().values.tolist() == [False, True, False]
