@@ -33,9 +33,14 @@ def test_the_exponent_of_a_linear_ring_is_that_of_its_mean(nodes):
 
 
 def test_mean_weight_is_the_mean_of_the_last_weights():
-    config = {"noise.D": 20.0, "sim.duration": 500.0, "sim.trials": 3, "record.variables": ["w"]}
+    config = {
+        "noise.D": 20.0,
+        "sim.duration": 500.0,
+        "sim.trials": 3,
+        "record.variables": ["v", "w"],
+    }
     batch = make_batch(config, motif="ffl_t1", coupling="stdp", metrics=["mean_weight"])
-    outcome, traces = recorded(batch)  # the motif has as many edges as nodes
+    outcome, traces = recorded(batch)
     last = traces["w"][..., -1]
     assert last.std() > 0
     assert_allclose(outcome.metrics["mean_weight"].trials, last.mean(-1))
