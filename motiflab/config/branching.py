@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from motiflab import limits
+from motiflab.api.plugin import Field
+from motiflab.config.choices import Choice
 from motiflab.config.dimensions import as_labels
 from motiflab.config.grammar import natural
 from motiflab.config.schema import find_field, stands_alone
@@ -26,7 +28,7 @@ def branch_on_formulas(
         values = setting.value.build()
         if isinstance(values, np.ndarray):
             continue
-        fields = {id(f): f for b in branches if (f := find_field(key, b.choice.owners))}.values()
+        fields = distinct_fields(key, [branch.choice for branch in branches])
         with found_in(setting.origin):
             if not any(stands_alone(key, value, field) for value in values for field in fields):
                 continue
@@ -42,6 +44,12 @@ def branch_on_formulas(
             for index in range(len(dimension))
         ]
     return branches, dimensions
+
+
+def distinct_fields(key: str, choices: list[Choice]) -> list[Field]:
+    """Those that check the key in any of the choices."""
+    fields = (find_field(key, choice.owners) for choice in choices)
+    return list({id(field): field for field in fields if field}.values())
 
 
 def _plain(value: Any) -> Any:

@@ -6,7 +6,7 @@ import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from motiflab.config.grammar import Word, spell
 from motiflab.errors import UserError
@@ -15,8 +15,13 @@ from motiflab.graphs.tables.table import Row, Table, read_table
 from motiflab.graphs.tables.text import decode, read_bytes
 from motiflab.sweep.identity import TableFile, file_digest
 
+if TYPE_CHECKING:
+    from motiflab.graphs.contents.sheets import Sheet
+
 MOST_ROWS = 1_000_000
 
+# Rows among which the header is looked for.
+_TOP = 10
 _KEY = re.compile(r"[^\W\d]\w*(@\w+|\.\S.*)?")
 _SECTIONED = re.compile(r"[^\W\d]\w*[.@]\w.*|model|motif|coupling|noise|stimulus|metrics")
 
@@ -46,7 +51,7 @@ def read_points(given: Any, notes: list[str]) -> PointFile:
             return _columns(name, _written_table(given), None)
         path = Path(given).expanduser() if Path(given).parts[:1] == ("~",) else Path(given)
         source = TableFile(str(path.absolute()), file_digest(str(path)))
-        return _columns(name, read_table(decode(read_bytes(path), None, notes)), source)
+        return _columns(name, _saved_table(read_bytes(path), notes), source)
 
 
 def write_points(columns: dict[str, list[Any]]) -> str:
@@ -66,6 +71,42 @@ def cell_value(text: str) -> Any:
     return [item[1:-1] if re.fullmatch(r"'.*'|\".*\"", item) else Word(item) for item in items]
 
 
+def _saved_table(data: bytes, notes: list[str]) -> Table:
+    # Here, as the readers of all formats would slow down the start of every command.
+    from motiflab.graphs.formats.detection import workbook_sheets
+
+    if (sheets := workbook_sheets(data)) is not None:
+        return _sheet_with_keys(sheets)
+    text = decode(data, None, notes, prefix=None)
+    table = read_table(text)
+    header, rows = _header_and_rows(table)
+    # With one key there is no separator, so a comma or a space belongs to the value.
+    if len(header.cells) == 1 and not (
+        all(r.cells[1:] for r in rows) and _counts_rows([r.cells[0] for r in rows])
+    ):
+        return read_table(text, ";")
+    return table
+
+
+def _sheet_with_keys(sheets: "list[Sheet]") -> Table:
+    """Other sheets may hold notes, or the sums that fill this one."""
+    from motiflab.graphs.contents.sheets import sheet_table
+
+    tables = {
+        sheet.name: sheet_table(sheet)
+        for sheet in sheets
+        if not sheet.is_hidden and any(v not in (None, "") for _, row in sheet.rows() for v in row)
+    }
+    keyed = [name for name, table in tables.items() if any(map(_has_keys, table.rows[:_TOP]))]
+    if not (names := keyed or list(tables)[:1]):
+        raise Fault(None, "no visible sheet holds data. Check that it is the right file.")
+    if names[1:]:
+        raise Fault(
+            None, f"the sheets {', '.join(map(quoted, names))} each hold points. Hide all but one."
+        )
+    return tables[names[0]]
+
+
 def _written_table(text: str) -> Table:
     try:
         rows = list(csv.reader(io.StringIO(text), skipinitialspace=True, strict=True))
@@ -76,6 +117,7 @@ def _written_table(text: str) -> Table:
 
 def _columns(name: str, table: Table, source: TableFile | None) -> PointFile:
     header, rows = _header_and_rows(table)
+    rows = [Row(line, _with_whole_brackets(cells, table.separator)) for line, cells in rows]
     keys = [cell.lstrip("+") for cell in header.cells]
     width = max(len(keys), *(len(row.cells) for row in rows))
     cells: dict[str, list[str]] = {}
@@ -98,18 +140,13 @@ def _columns(name: str, table: Table, source: TableFile | None) -> PointFile:
 
 def _header_and_rows(table: Table) -> tuple[Row, list[Row]]:
     """What stands above the header is a title."""
-
-    def has_keys(row: Row) -> bool:
-        keys = [cell.lstrip("+") for cell in row.filled]
-        return all(map(_KEY.fullmatch, keys)) and any(map(_SECTIONED.fullmatch, keys))
-
-    top = table.rows[:10]
+    top = table.rows[:_TOP]
     # NumPy's savetxt writes the header as a comment.
     for line, cells in table.comments:
-        if cells and line < top[0].line and not any(map(has_keys, top)):
+        if cells and line < top[0].line and not any(map(_has_keys, top)):
             top.insert(0, Row(line, [c for c in (cells[0].lstrip("#% "), *cells[1:]) if c]))
     widest = max(len(row.filled) for row in top)
-    headers = [row for row in top if has_keys(row)]
+    headers = [row for row in top if _has_keys(row)]
     wide = (row for row in top if len(row.filled) == widest)
     header = max(headers, key=lambda row: len(row.filled)) if headers else next(wide)
     if not any(map(_KEY.fullmatch, header.filled)):
@@ -122,6 +159,24 @@ def _header_and_rows(table: Table) -> tuple[Row, list[Row]]:
     return header, rows
 
 
+def _has_keys(row: Row) -> bool:
+    keys = [cell.lstrip("+") for cell in row.filled]
+    return all(map(_KEY.fullmatch, keys)) and any(map(_SECTIONED.fullmatch, keys))
+
+
+def _with_whole_brackets(cells: list[str], separator: str) -> list[str]:
+    """Nobody who types `normal(0,1)` into a table thinks of quotes."""
+    joined: list[str] = []
+    for cell in cells:
+        if joined and sum(map(joined[-1].count, "([")) > sum(map(joined[-1].count, ")]")):
+            joined[-1] += separator + cell
+        else:
+            joined.append(cell)
+    return joined
+
+
 def _counts_rows(column: list[str]) -> bool:
     """As the index does that pandas and R write."""
-    return any(column == list(map(str, range(first, first + len(column)))) for first in (0, 1))
+    return bool(column) and any(
+        column == list(map(str, range(first, first + len(column)))) for first in (0, 1)
+    )

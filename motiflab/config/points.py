@@ -1,33 +1,46 @@
 """`points=FILE`: from a table's cells to branches, and to the dimension `point`."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
 
+from motiflab import limits
+from motiflab.api.plugin import Field
+from motiflab.config.branching import distinct_fields
 from motiflab.config.choices import Choice
 from motiflab.config.dimensions import as_labels
-from motiflab.config.grammar import Word, natural, spell
+from motiflab.config.grammar import natural, spell
 from motiflab.config.grids import listed
 from motiflab.config.point_file import PointFile, cell_value, read_points, write_points
 from motiflab.config.request import Request
-from motiflab.config.schema import COMMAND_KEYS, find_field, is_hydra, stands_alone, typed
+from motiflab.config.schema import (
+    COMMAND_KEYS,
+    is_hydra,
+    stands_alone,
+    takes_formulas,
+    typed,
+)
 from motiflab.config.settings import EXPERIMENT, Setting, Settings, found_in, is_chooser, named_part
 from motiflab.config.unknown import explain_unknown
 from motiflab.config.variants import Branch, Resolution
 from motiflab.errors import UserError
-from motiflab.graphs.tables.faults import faults_of
+from motiflab.graphs.tables.faults import Fault, faults_of, quoted
 from motiflab.graphs.tables.numbers import is_number, parse_numbers
 from motiflab.sweep.dimension import POINTS, Dimension
 
 Choose = Callable[[Mapping[str, Any]], list[Choice]]
 """The choices of the same command, with these groups set as if they were typed last."""
 
-_EMPTY = Word("")
+_TRUTHS = {"1": True, "0": False}
+_WHOLE = re.compile(r"-?[0-9]{1,30}")
+_PLAIN = re.compile(r"-?[0-9]+\.?[0-9]*(?:[eE][-+]?[0-9]+)?")
+# A date, an accountant's negative or a spreadsheet's error must not pass for arithmetic.
+_NO_FORMULA = re.compile(r"(?i)\d+([-/])\d+\1\d+|\([\d.,]+\)|#.*|n/a")
 
 
 def point_table(
@@ -46,6 +59,7 @@ def point_table(
     given[POINTS] = setting
     for note in notes:
         request.note(f"{file.name}: {note}.")
+    width = len(file.cells)
     for key in list(file.cells):
         if key in (*COMMAND_KEYS, EXPERIMENT, POINTS) or is_hydra(key):
             raise UserError(f"{file.name}: {key} holds for the whole command. Take its column out.")
@@ -60,7 +74,7 @@ def point_table(
             del file.cells[key]
     if not file.cells:
         raise UserError(f"No column of {file.name} is left. Add points=null to do without it.")
-    return PointTable(file)
+    return PointTable(file, len(file.cells) == width)
 
 
 def _one_table(choice: Choice) -> Setting:
@@ -74,11 +88,11 @@ def _one_table(choice: Choice) -> Setting:
 
 
 class PointTable:
-    """The cells of a table, as they become values."""
+    """The cells of a table, as they become values. It is whole unless a column was replaced."""
 
-    def __init__(self, file: PointFile) -> None:
-        self.file, self.size = file, len(file.lines)
-        self._cells = {key: list(map(cache(cell_value), each)) for key, each in file.cells.items()}
+    def __init__(self, file: PointFile, is_whole: bool) -> None:
+        self.file, self.size, self.is_whole = file, len(file.lines), is_whole
+        self._cells = {key: list(map(cell_value, each)) for key, each in file.cells.items()}
         self._values: dict[str, list[Any]] = {}
 
     @property
@@ -87,32 +101,28 @@ class PointTable:
 
     def branches(self, choices: Sequence[Choice], choose: Choose) -> list[Branch]:
         """One for each choice and set of rows with the same groups and formulas."""
-        groups = [key for key in self._cells if is_chooser(key)]
+        groups = {key: cells for key, cells in self.file.cells.items() if is_chooser(key)}
         chosen: list[tuple[Choice, list[int]]] = []
-        for rows in self._alike(range(self.size), dict.fromkeys(groups, lambda cell: True)):
+        for rows in _alike(range(self.size), groups):
             with self._in_row(rows[0]):
                 fixed = {key: self._option(key, rows[0]) for key in groups}
                 chosen += [(choice, rows) for choice in (choose(fixed) if fixed else choices)]
         every = [choice for choice, _ in chosen]
-        fields = {
-            key: {id(f): f for choice in every if (f := find_field(key, choice.owners))}.values()
-            for key in self._cells
-            if key not in groups
-        }
+        fields = {key: distinct_fields(key, every) for key in self._cells if key not in groups}
         for key in (key for key in fields if not fields[key]):
             raise UserError(f"{self.file.name}: {explain_unknown(key, every)}")
-        self._read_numbers([k for k in fields if not any(str in f.types for f in fields[k])])
-
-        def is_own(key: str) -> Callable[[str], bool]:
-            return cache(lambda text: any(stands_alone(key, Word(text), f) for f in fields[key]))
-
-        tests = {key: is_own(key) for key in fields}
-        with found_in(self.file.name):
-            return [
-                self._branch(choice, some, groups, tests)
-                for choice, rows in chosen
-                for some in self._alike(rows, tests)
-            ]
+        self._read_numbers([key for key in fields if all(map(takes_formulas, fields[key]))])
+        for key in (key for key in fields if all(bool in f.types for f in fields[key])):
+            self._cells[key] = list(map(_TRUTHS.get, self.file.cells[key], self._cells[key]))
+        formulas = {key: self._formulas(key, fields[key]) for key in fields}
+        sets = [(choice, some) for choice, rows in chosen for some in _alike(rows, formulas)]
+        if len(sets) > limits.SETUPS:
+            raise UserError(
+                f"{self.file.name} makes {len(sets):,} set-ups, as each distinct formula is one, "
+                f"and the limit is {limits.SETUPS:,}. Put the numbers in a column such as vars.x, "
+                "and give the formula once."
+            )
+        return [self._branch(choice, rows, list(groups), formulas) for choice, rows in sets]
 
     def dimension(self, resolutions: Sequence[Resolution]) -> Dimension:
         """Checks each cell against the keys that take it."""
@@ -145,14 +155,14 @@ class PointTable:
                 known[text] = checked[0]
             values[row] = known[text]
 
-    def _alike(self, rows: Sequence[int], tests: Mapping[str, Any]) -> list[list[int]]:
-        """The rows, in sets that agree in those cells that pass their column's test."""
-        sets: dict[tuple[Any, ...], list[int]] = {}
-        columns = [(self.file.cells[key], test) for key, test in tests.items()]
-        for row in rows:
-            shared = tuple(cells[row] if test(cells[row]) else None for cells, test in columns)
-            sets.setdefault(shared, []).append(row)
-        return list(sets.values())
+    def _formulas(self, key: str, fields: list[Field]) -> list[str]:
+        """The cells that are no plain values, with the others left empty."""
+        found = [""] * self.size
+        for row, cell in enumerate(self._cells[key]):
+            if isinstance(cell, str):
+                with self._in_row(row):
+                    found[row] = cell if any(stands_alone(key, cell, f) for f in fields) else ""
+        return found
 
     def _option(self, key: str, row: int) -> Any:
         cell = self._cells[key][row]
@@ -163,29 +173,37 @@ class PointTable:
         return None if cell == "" else cell
 
     def _read_numbers(self, keys: list[str]) -> None:
-        """Decimal commas and thousands' marks. Plain digits stay as they are, to be exact."""
-        cells = [
-            (line, text)
+        """With decimal commas and thousands' marks. Plain digits stay whole, to be exact."""
+        lines = {
+            text: line
             for key in keys
-            for line, text in zip(self.file.lines, self.file.cells[key], strict=True)
-            if not text.isdigit() and is_number(text)
-        ]
+            for line, text in zip(self.file.lines[::-1], self.file.cells[key][::-1], strict=True)
+        }
+        numbers: dict[str, float] = {text: int(text) for text in filter(_WHOLE.fullmatch, lines)}
+        others = [text for text in lines if text not in numbers]
         with faults_of(self.file.name):
-            numbers = parse_numbers(cells, None, self.file.usual_decimal)
-        plain = {text: Word(repr(number)) for text, number in numbers.items()}
+            for text in filter(_NO_FORMULA.fullmatch, others):
+                raise Fault(
+                    lines[text],
+                    f"{quoted(text)} is not a number. Format its column as plain numbers.",
+                )
+            if self.file.usual_decimal == "." and all(map(_PLAIN.fullmatch, others)):
+                numbers |= {text: float(text) for text in others}
+            else:
+                cells = sorted((lines[text], text) for text in others if is_number(text))
+                numbers |= parse_numbers(cells, None, self.file.usual_decimal, prefix=None)
         for key in keys:
-            pairs = zip(self.file.cells[key], self._cells[key], strict=True)
-            self._cells[key] = [plain.get(text, cell) for text, cell in pairs]
+            self._cells[key] = list(map(numbers.get, self.file.cells[key], self._cells[key]))
 
     def _branch(
-        self, choice: Choice, rows: list[int], groups: list[str], tests: Mapping[str, Any]
+        self, choice: Choice, rows: list[int], groups: list[str], formulas: dict[str, list[str]]
     ) -> Branch:
-        own = [key for key, test in tests.items() if test(self.file.cells[key][rows[0]])]
-        columns = [key for key in tests if key not in own]
+        own = [key for key, cells in formulas.items() if cells[rows[0]]]
+        columns = [key for key in formulas if key not in own]
         line = f"{self.file.name}, line {self.file.lines[rows[0]]}"
-        given = {key: setting for key, setting in choice.given.items() if key not in tests}
+        given = {key: setting for key, setting in choice.given.items() if key not in formulas}
         given |= {key: Setting(self._cells[key][rows[0]], line) for key in own}
-        given |= dict.fromkeys(columns, Setting(listed([_EMPTY]), self.file.name))
+        given |= dict.fromkeys(columns, Setting(listed([]), self.file.name))
         picked = frozenset([*choice.at, *groups, *own])
         return Branch(replace(choice, given=given), picked, frozenset(columns), rows)
 
@@ -195,6 +213,14 @@ class PointTable:
             yield
         except UserError as error:
             raise UserError(f"{self.file.name}, line {self.file.lines[row]}: {error}") from None
+
+
+def _alike(rows: Sequence[int], columns: Mapping[str, list[str]]) -> list[list[int]]:
+    """The rows, in sets that agree in these columns."""
+    sets: dict[tuple[str, ...], list[int]] = {}
+    for row in rows:
+        sets.setdefault(tuple(cells[row] for cells in columns.values()), []).append(row)
+    return list(sets.values())
 
 
 def _column(key: str, values: list[Any]) -> Dimension:

@@ -107,7 +107,8 @@ def _kept_value(resolution: Resolution, key: str) -> Any:
 def _table(table: PointTable) -> str:
     """The table itself, as its file may change; a long one by its path."""
     source = table.file.source
-    return escape(source.path) if source and table.size > _MOST_LISTED else table.text()
+    by_path = table.is_whole and table.size > _MOST_LISTED
+    return escape(source.path) if source and by_path else table.text()
 
 
 def _labels(resolution: Resolution, dimensions: Mapping[str, Dimension]) -> list[str]:

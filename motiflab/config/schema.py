@@ -10,7 +10,7 @@ from motiflab.api.general import all_fields
 from motiflab.api.plugin import Configurable, Field, param
 from motiflab.config.grammar import FUNCTIONS, Word, called_function, natural, spell
 from motiflab.config.links import has_reference
-from motiflab.errors import UserError, suggest
+from motiflab.errors import UserError
 from motiflab.sweep.batch import Record, Sim
 from motiflab.sweep.bounds import computed
 from motiflab.sweep.formulas import parse_formula
@@ -64,9 +64,14 @@ def find_field(key: str, owners: Owners) -> Field | None:
     return field_of(*place) if place else None
 
 
+def takes_formulas(field: Field) -> bool:
+    """Whether it takes numbers and no text."""
+    return str not in field.types and not {int, float}.isdisjoint(field.types)
+
+
 def is_formula(value: Any, field: Field) -> bool:
     """Whether the value is meant as one, which it may yet fail to be."""
-    if not isinstance(value, str) or str in field.types or not {int, float} & set(field.types):
+    if not isinstance(value, str) or not takes_formulas(field):
         return False
     is_text = isinstance(natural(Word(value)), str) and called_function(value) not in FUNCTIONS
     return is_text and bool(_FORMULA_SIGN.search(value))
@@ -122,13 +127,10 @@ def typed(key: str, value: Any, field: Field) -> Any:
 
 
 def _check_scheme(name: str) -> None:
-    if name not in ("euler", "heun"):
-        if not registry.plugins("scheme"):
-            raise UserError(f"sim.method={name}: {suggest(name, ('euler', 'heun'))}")
-        try:
-            registry.lookup("scheme", name)
-        except UserError as error:
-            raise UserError(f"sim.method={name}: {error}") from None
+    try:
+        registry.lookup("scheme", name)
+    except UserError as error:
+        raise UserError(f"sim.method={name}: {error}") from None
 
 
 def _meaning(value: Any, field: Field) -> Any:

@@ -40,7 +40,7 @@ def _units(key: str, owner: type[Any], name: str, model: type[Any]) -> str:
     if base.startswith(START):
         return owner.units.get(base.removeprefix(START), "")
     kind = getattr(owner, "kind", key.partition(".")[0])
-    units = getattr(field_of(owner, name), "units", "") or _FIXED_MEANINGS.get(f"{kind}.{base}", "")
+    units = field_of(owner, name).units or _FIXED_MEANINGS.get(f"{kind}.{base}", "")
     of_signal = owner if kind == "model" else model
     meanings = {
         "{time}": model.time_unit,

@@ -239,7 +239,7 @@ def places_of(
         return network.nodes_named("all" if names is None else names, f"{of.prefix}.{end}")
 
     if kind == "coupling":
-        return used & named(part, "source")[ends[0]] & named(part, "target")[ends[1]]
+        return used & named(part, "source")[network.source] & named(part, "target")[network.target]
     reached = named(part, "target")
     if kind == "stimulus":
         for subscript in (each for each in subscripts.values() if each.selectors):

@@ -56,7 +56,7 @@ def refusal(formula: Formula, field: Field, value: float, where: list[str]) -> U
     if not np.isfinite(value):
         used = (ARITHMETIC[name].needs for name, _ in formula.steps if name in ARITHMETIC)
         needs = "; ".join(dict.fromkeys(filter(None, used))) or "it must not overflow"
-        remedy = " Bound the draw with max(…) or min(…)." * is_drawn
+        remedy = " If a draw is the cause, bound it with max(…) or min(…)." * is_drawn
         verb = "can be" if is_drawn else "is"
         return UserError(f"{start} {verb} undefined or infinite{place}: {needs}.{remedy}")
     wanted, bounded = _limit(field, value, formula.text)

@@ -54,4 +54,5 @@ class Dimension:
     def from_plain(cls, given: dict[str, Any]) -> Self:
         """From its fields as JSON held them."""
         columns = {key: cls.from_plain(each) for key, each in given.get("columns", {}).items()}
-        return cls(**given | {"values": np.array(given["values"]), "columns": columns})
+        given = given | {"values": np.array(given["values"]), "columns": columns}
+        return cls(**given)

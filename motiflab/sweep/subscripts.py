@@ -62,7 +62,7 @@ class Subscript(NamedTuple):
             return all(mask.any() for mask in masks)
         if not network.is_complete:
             return bool(self.covers(network, network.source, network.target).any())
-        sources, targets, *_ = *masks, *[np.ones(network.size, bool)] * 2
+        sources, targets = (masks + [np.ones(network.size, bool)] * 2)[:2]
         return int(sources.sum()) * int(targets.sum()) > int((sources & targets).sum())
 
 

@@ -1,5 +1,6 @@
 """One choice of plugins, and where each of its keys gets its value."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,6 +15,8 @@ VARS = "vars."
 """What the user's own numbers begin with."""
 TRIAL = "trial"
 """The value of `motif.seed` that gives each trial a graph of its own."""
+
+_PLACES_DRAWS = re.compile(r"motif\..*|sim\.(seed|trials)|\w+\.(source|target|where)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,8 +94,13 @@ class Variant:
     @cached_property
     def scattered(self) -> dict[str, list[str]]:
         """The keys that differ between nodes or edges, and the dimensions that each depends on."""
+        placing = [
+            swept
+            for swept, keys in self.split.items()
+            if swept == POINTS or any(_PLACES_DRAWS.fullmatch(key) for key in keys)
+        ]
         return {
-            key: [*self.at, *self.swept_under(key)]
+            key: list(dict.fromkeys([*self.at, *placing, *self.swept_under(key)]))
             for key, formula in self.linked.items()
             if formula.is_scattered and self.fields_of(key)
         }
