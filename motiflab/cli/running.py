@@ -12,10 +12,12 @@ from motiflab.sweep.plan import Sweep
 if TYPE_CHECKING:
     from omegaconf import DictConfig
 
+    from motiflab.execution.legacy import Legacy
 
-def run_command(sweep: Sweep, launcher: "DictConfig | None" = None) -> int:
+
+def run_command(sweep: Sweep, launcher: "DictConfig | None" = None, legacy: "Legacy | None" = None) -> int:
     """Returns the exit status. `launcher` is the composed config with its `hydra` node."""
-    return execute(sweep, launcher, draw)
+    return execute(sweep, launcher, draw, legacy)
 
 
 def draw(dataset: xr.Dataset, folder: Path) -> Iterable[Path]:

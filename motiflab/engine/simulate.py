@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
-from dataclasses import replace
 from functools import partial
 from threading import Event, Lock
 from typing import Any
@@ -155,18 +154,12 @@ def run_trials(
 
 
 def _wirings(batch: Batch) -> Iterator[Batch]:
-    """`Batch.by_wiring`, a trial at a time, so that few graphs are in memory at once."""
-    for trial in batch.trials:
-        alone = replace(batch, only_trials=range(trial, trial + 1))
-        (wired,) = alone.by_wiring()
-        if wired is alone:
-            yield batch
-            return
+    for wired in batch.by_wiring():
         ours, first = wired.network, batch.network
-        if ours.size != first.size or not np.array_equal(ours.labels, first.labels):
+        if ours is not first and ours.labels != first.labels:
             raise UserError(
-                f"motif.seed=trial: the graph of trial {trial} has other nodes than that of trial "
-                "0, so their values cannot be averaged. Sweep motif.seed instead."
+                f"motif.seed=trial: the graph of trial {wired.trials[0]} has other nodes than that "
+                "of trial 0, so their values cannot be averaged. Sweep motif.seed instead."
             )
         yield wired
 

@@ -22,6 +22,8 @@ class Unfinished(UserError):
 
 
 class Failure(NamedTuple):
+    """Why the points from `start` up to `stop` could not be computed."""
+
     start: int
     stop: int
     cause: str
@@ -37,7 +39,7 @@ class Failure(NamedTuple):
 
 def record_failure(chunks: Path, failure: Failure) -> None:
     with atomically(chunks / f"{failure.start}-{failure.stop}.failed") as partial:
-        partial.write_text(json.dumps(failure))
+        partial.write_bytes(json.dumps(failure).encode())
 
 
 def read_failures(chunks: Path) -> list[Failure]:

@@ -9,12 +9,12 @@ from motiflab import registry
 from motiflab.errors import UserError
 from motiflab.execution.cores import usable_cores
 from motiflab.execution.failures import Failure, record_failure
-from motiflab.execution.identity import CODE
+from motiflab.execution.identity import CODE, code_of
+from motiflab.execution.store import RELEASE
 from motiflab.execution.jobs import alive
 from motiflab.execution.schedule import Cost, Schedule
-from motiflab.execution.survey import source_digests
 from motiflab.execution.work import Worker
-from motiflab.results.chunks import gaps, stored_spans
+from motiflab.results.chunks import Span, stored_spans
 from motiflab.results.folder import Folder
 from motiflab.results.writing import WriteError, versions
 from motiflab.sweep.plan import Sweep
@@ -31,15 +31,16 @@ def run_job(folder: Folder, ticket: Path, config: Any) -> None:
         order, manifest = json.loads(ticket.read_bytes()), folder.read_manifest()
         sweep = Sweep.from_json(manifest["sweep"])
         # A job that Slurm has requeued finds some of its share done.
-        stored = stored_spans(chunks)
-        spans = [gap for ends in order["shares"][config.job] for gap in gaps(range(*ends), stored)]
+        schedule = Schedule([Cost(*cost) for cost in manifest["costs"]])
+        share = [Span(range(*a), b and range(*b)) for a, b in order["shares"][config.job]]
+        spans = schedule.missing(share, stored_spans(chunks))
         try:
             with chdir(order["directory"]):
                 registry.refresh()
                 _require_same_code(manifest["identity"], sweep)
                 worker = Worker(
                     sweep,
-                    Schedule([Cost(*cost) for cost in manifest["costs"]]),
+                    schedule,
                     chunks,
                     threads=min(order["threads"] or usable_cores(), usable_cores()),
                     chunk_seconds=order["chunk_seconds"],
@@ -51,13 +52,12 @@ def run_job(folder: Folder, ticket: Path, config: Any) -> None:
                 raise
         except (UserError, OSError) as error:
             for span in spans:
-                record_failure(chunks, Failure.of(span, error))
+                record_failure(chunks, Failure.of(span.points, error))
 
 
 def _require_same_code(identity: dict[str, str], sweep: Sweep) -> None:
     """A job may start hours after it was sent."""
-    here = {name + CODE: value for name, value in source_digests(sweep).items()}
-    here["motiflab's version"] = versions()["motiflab_version"]
+    here = code_of(sweep) | {RELEASE: versions()["motiflab_version"]}
     for name, value in here.items():
         if identity.get(name) != value:
             raise UserError(

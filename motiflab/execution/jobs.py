@@ -64,7 +64,7 @@ def watch(store: Store, terminal: Terminal, busy: Callable[[], bool]) -> None:
     """Show the stored chunks as progress while `busy`. A long wait asks less and less often."""
     schedule, started = store.schedule, time.monotonic()
     least, most = _SLURM_PAUSES if (store.chunks / SLURM_MARK).exists() else _PAUSES
-    with terminal.progress(schedule.runs([schedule.everything]), store.runs()) as show:
+    with terminal.progress(schedule.runs(schedule.everything), store.runs()) as show:
         while busy():
             time.sleep(min(max((time.monotonic() - started) / 10, least), most))
             show(store.runs())

@@ -25,8 +25,9 @@ from motiflab.execution.job import run_job
 from motiflab.execution.jobs import SLURM_MARK, in_slurm_queue, running, watch
 from motiflab.execution.schedule import Schedule
 from motiflab.execution.store import Store
-from motiflab.execution.survey import plugins_used
+from motiflab.execution.identity import plugins_used
 from motiflab.execution.terminal import Terminal, in_time
+from motiflab.results.chunks import Span
 from motiflab.results.writing import atomically, writing
 from motiflab.sweep.plan import Sweep
 
@@ -62,13 +63,13 @@ class Launch:
         self._threads = min(filter(None, (given, threads)), default=None)
         """None for whatever the job is given."""
 
-    def shares(self, schedule: Schedule, spans: list[range]) -> list[list[range]]:
+    def shares(self, schedule: Schedule, spans: list[Span]) -> list[list[Span]]:
         each = min(JOB_SECONDS, self._time_limit * _SHARE_OF_TIME_LIMIT)
         side_by_side = self._at_once or 1
         rounds = math.ceil(self._seconds(schedule, spans) / each / side_by_side)
         return schedule.share(spans, min(max(rounds, 1) * side_by_side, MOST_JOBS))
 
-    def describe(self, schedule: Schedule, spans: list[range]) -> str:
+    def describe(self, schedule: Schedule, spans: list[Span]) -> str:
         shares = self.shares(schedule, spans)
         longest = max(self._seconds(schedule, share) for share in shares)
         text = f"{counted(len(shares), 'job')} of roughly {in_time(longest)}"
@@ -126,16 +127,16 @@ class Launch:
             trouble.append(f"Not every job finished. Their logs are in {store.folder.logs}")
         return trouble
 
-    def _seconds(self, schedule: Schedule, spans: list[range]) -> float:
+    def _seconds(self, schedule: Schedule, spans: list[Span]) -> float:
         return schedule.seconds(spans) / (self._threads or 1)
 
-    def _write_ticket(self, store: Store, shares: list[list[range]]) -> Path:
+    def _write_ticket(self, store: Store, shares: list[list[Span]]) -> Path:
         ticket = store.chunks.absolute() / f"{uuid.uuid4().hex[:8]}.ticket"
         order = {
             "directory": str(Path.cwd()),
             "threads": self._threads,
             "chunk_seconds": scheduling.CHUNK_SECONDS if self._at_once else _CLUSTER_CHUNK_SECONDS,
-            "shares": [[(span.start, span.stop) for span in share] for share in shares],
+            "shares": [[[x and (x.start, x.stop) for x in span] for span in s] for s in shares],
         }
         with atomically(ticket) as partial_ticket:
             partial_ticket.write_text(json.dumps(order))

@@ -16,7 +16,10 @@ from motiflab.execution.jobs import wait_for_earlier_jobs
 from motiflab.execution.store import Store, holds_result, open_store
 from motiflab.execution.survey import Survey, survey
 from motiflab.execution.terminal import Terminal
+from motiflab.execution.timing import expected_seconds
+from motiflab.execution.unwatched import watch_afterwards
 from motiflab.execution.work import Worker
+from motiflab.results.chunks import DamagedChunk, Span
 from motiflab.results.folder import Folder, claim
 from motiflab.results.health import step_warnings
 from motiflab.results.reading import folder_command, load, open_file, resume_command
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
     from omegaconf import DictConfig
 
     from motiflab.execution.launch import Launch
+    from motiflab.execution.legacy import Legacy
 
 INTERRUPTED = 130
 _FAMILIES_CHECKED_IN_SILENCE = 500
@@ -36,10 +40,11 @@ Draw = Callable[[xr.Dataset, Path], Iterable[Path]]
 """Saves a result's pictures in a folder, and names them."""
 
 
-def execute(sweep: Sweep, launcher: "DictConfig | None" = None, draw: Draw | None = None) -> int:
+def execute(sweep: Sweep, launcher: "DictConfig | None" = None, draw: Draw | None = None, legacy: "Legacy | None" = None) -> int:
     """Carry out a command and return its exit status.
 
     `launcher` is the composed config with its `hydra` node, whose launcher gets the work.
+    `legacy` holds earlier results, from which as much as possible is taken.
     """
     terminal, launch = Terminal(), None
     found = _survey(sweep, terminal)
@@ -49,18 +54,25 @@ def execute(sweep: Sweep, launcher: "DictConfig | None" = None, draw: Draw | Non
         launch = Launch(launcher, sweep)
     if sweep.dry_run:
         terminal.summary(sweep, found)
-        if launch:
-            terminal.row("jobs", launch.describe(found.schedule, [found.schedule.everything]))
-        terminal.estimate(found, _threads(sweep))
+        taken = legacy.spans(sweep, found) if legacy else []
+        spans = found.schedule.missing(found.schedule.everything, taken)
+        if legacy:
+            terminal.row("taken", legacy.describe(found.schedule.runs(taken)))
+        if launch and spans:
+            terminal.row("jobs", launch.describe(found.schedule, spans))
+        _estimate(sweep, found, spans, terminal)
         return 0
     with claim(sweep.output.dir) as folder:
         try:
-            if reused := holds_result(folder, found):
+            if reused := holds_result(folder, sweep, found):
                 terminal.say(f"{folder.path} already holds this sweep: nothing is computed.")
             else:
                 store = open_store(folder, sweep, found)
                 terminal.summary(sweep, found)
                 terminal.row("folder", str(folder.path))
+                if legacy:
+                    with _keeping(folder):
+                        terminal.row("taken", legacy.describe(legacy.copy(sweep, found, store)))
                 _complete(sweep, found, store, terminal, launch)
             # A command that was stopped while it drew has left its work folder.
             drawn = reused and not folder.started and any(folder.path.glob("*.png"))
@@ -87,7 +99,7 @@ def compute(
     if sweep.dry_run:
         terminal = Terminal()
         terminal.summary(sweep, found)
-        terminal.estimate(found, _threads(sweep))
+        _estimate(sweep, found, found.schedule.everything, terminal)
         return found.layout.fixed
     for note in (*sweep.notes, *found.notes):
         on_note(note)
@@ -114,10 +126,10 @@ def _survey(sweep: Sweep, terminal: Terminal) -> Survey:
 
 def _compute_in(path: Path, sweep: Sweep, found: Survey, terminal: Terminal) -> None:
     # A finished folder needs no lock, and may be read-only.
-    if holds_result(Folder(path), found):
+    if holds_result(Folder(path), sweep, found):
         return
     with claim(path) as folder:
-        if not holds_result(folder, found):
+        if not holds_result(folder, sweep, found):
             store = open_store(folder, sweep, found)
             _complete(sweep, found, store, terminal, resumable=sweep.output.dir is not None)
         folder.discard_work()
@@ -135,33 +147,20 @@ def _complete(
     schedule, folder = store.schedule, store.folder
     with _keeping(folder if resumable else None):
         wait_for_earlier_jobs(store, terminal)
-        store.tidy_up()
-        missing = store.missing()
-        points, left = len(schedule.everything), sum(map(len, missing))
-        if left < points:
-            terminal.row("resuming", f"{points - left:,} of {counted(points, 'point')} are stored")
-        trouble = []
-        if missing and launch:
-            trouble = launch.run(store, terminal)
-        elif missing:
-            with terminal.progress(schedule.runs([schedule.everything]), store.runs()) as show:
-                stored = store.runs()
-                worker = Worker(
-                    sweep,
-                    schedule,
-                    store.chunks,
-                    _threads(sweep),
-                    terminal.compiling,
-                    members=found.members,
-                )
-                worker.work(missing, lambda runs: show(stored + runs))
-        if not (missing := store.missing()):
-            store.finish()
-            return
+        try:
+            trouble = _attempt(sweep, found, store, terminal, launch)
+        except DamagedChunk as error:
+            terminal.warn(f"A chunk is damaged, and is computed again: {error}")
+            try:
+                trouble = _attempt(sweep, found, store, terminal, launch)
+            except DamagedChunk as again:
+                raise WriteError(f"Chunks keep being damaged. Check the disk: {again}") from again
+    if folder.finished:
+        return
     failures = read_failures(store.chunks)
     lines = [*explain(failures, sweep, schedule), *trouble]
-    left = sum(map(len, missing))
-    if left == points and sum(f.stop - f.start for f in failures) >= points:
+    points, left = len(schedule.points), sum(map(len, store.lacking()))
+    if left == points and not store.unexplained() and not store.runs():
         # With nothing to keep, the folder is free for the corrected command.
         folder.discard_work()
     elif resumable:
@@ -175,6 +174,36 @@ def _complete(
         lines.append("Give an output.dir to keep the other points.")
     by_user = failures and not trouble and all(failure.by_user for failure in failures)
     raise Unfinished("\n".join(lines), status=2 if by_user else 1)
+
+
+def _attempt(
+    sweep: Sweep, found: Survey, store: Store, terminal: Terminal, launch: "Launch | None"
+) -> list[str]:
+    """Writes results.nc if it can. Returns what went wrong with the launcher's jobs."""
+    schedule, threads, trouble = store.schedule, _threads(sweep), []
+    if note := watch_afterwards(sweep, store, store.tidy_up(), threads):
+        terminal.warn(note)
+    missing, stored, total = store.missing(), store.runs(), schedule.runs(schedule.everything)
+    if stored:
+        points = len(schedule.points)
+        whole = points - sum(map(len, store.lacking()))
+        text = f"{whole:,} of {counted(points, 'point')} are stored"
+        terminal.row("resuming", f"{text}; {counted(total - stored, 'run')} to go")
+    worker = Worker(sweep, schedule, store.chunks, threads, terminal.compiling, members=found.members)
+    if missing and launch:
+        trouble = launch.run(store, terminal)
+    elif missing:
+        with terminal.progress(total, stored) as show:
+            worker.work(missing, lambda runs: show(stored + runs))
+    worker.pool(schedule.points)
+    if not store.lacking():
+        store.finish()
+    return trouble
+
+
+def _estimate(sweep: Sweep, found: Survey, spans: list[Span], terminal: Terminal) -> None:
+    threads = _threads(sweep)
+    terminal.estimate(found, expected_seconds(sweep, found, spans, threads), threads)
 
 
 @contextmanager

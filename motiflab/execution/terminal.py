@@ -22,6 +22,8 @@ _MOST_SHOWN = 6
 
 
 class Terminal:
+    """Rows of a title and a text, warnings, and progress."""
+
     def __init__(self, quiet: bool = False) -> None:
         self._out = _console(sys.stdout, quiet)
         self._errors = _console(sys.stderr, quiet)
@@ -41,11 +43,12 @@ class Terminal:
             self.row("" if index else title, text)
 
     def summary(self, sweep: Sweep, survey: Survey) -> None:
-        chosen = {
-            kind: list(dict.fromkeys(variant.plugins[kind] for variant in sweep.variants))
-            for kind in sweep.variants[0].plugins
-        }
-        self.row("setup", " ".join(f"{k}={_some(names, ',')}" for k, names in chosen.items()))
+        chosen: dict[str, dict[str, None]] = {}
+        for variant in sweep.variants:
+            named = {f"{kind}@{name}": plugin for name, (kind, plugin) in variant.named.items()}
+            for group, plugin in (variant.plugins | named).items():
+                chosen.setdefault(group, {})[plugin] = None
+        self.row("setup", " ".join(f"{k}={_some([*names], ',')}" for k, names in chosen.items()))
         summaries = list(dict.fromkeys(n.summary for n in survey.networks if n.summary))
         for summary in summaries[:2]:
             self.row("network", summary)
@@ -57,22 +60,21 @@ class Terminal:
         for dimension in sweep.dimensions:
             self.row("sweep", _values(dimension))
         schedule = survey.schedule
-        points = counted(len(schedule.everything), "point")
-        if len(schedule.everything) < sweep.size:
+        points = counted(len(schedule.points), "point")
+        if len(schedule.points) < sweep.size:
             points += f" (they fill a grid of {sweep.size:,})"
-        self.row("work", f"{points}, {counted(schedule.runs([schedule.everything]), 'run')}")
+        self.row("work", f"{points}, {counted(schedule.runs(schedule.everything), 'run')}")
         for note in (*sweep.notes, *survey.notes):
             self.row("note", note)
 
-    def estimate(self, survey: Survey, threads: int) -> None:
+    def estimate(self, survey: Survey, seconds: float, threads: int) -> None:
         fixed = survey.layout.fixed
         sizes = ", ".join(f"{dim} {size:,}" for dim, size in fixed.sizes.items())
         events = ", and the events" if fixed.attrs["events"] else ""
-        seconds = survey.schedule.seconds([survey.schedule.everything]) / threads
         self.row("dims", sizes)
         self.row("size", f"{in_bytes(survey.layout.file_bytes)} of output{events}")
         self.row("time", f"roughly {in_time(seconds)} on {counted(threads, 'thread')}")
-        self.say("This was a dry run: nothing was computed or written.")
+        self.say("This was a dry run: a small sample was timed, and nothing was written.")
 
     def compiling(self) -> None:
         if not self._said_compiling:
@@ -162,6 +164,8 @@ def _some(names: list[str], separator: str) -> str:
 
 def _values(dimension: Dimension) -> str:
     values = dimension.values
+    if dimension.columns:
+        return f"{counted(len(values), 'row')} of {', '.join(dimension.columns)}"
     ends = values if len(values) <= _MOST_SHOWN else values[[*range(_MOST_SHOWN), -1]]
     shown = [f"{value:g}" if values.dtype.kind == "f" else str(value) for value in ends]
     return f"{dimension.key} = {_some(shown, ', ')} ({counted(len(values), 'value')})"

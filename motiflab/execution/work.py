@@ -1,31 +1,44 @@
-"""Computes missing points and stores them chunk by chunk, here or in a launcher's job."""
+"""Computes missing runs and stores them chunk by chunk, here or in a launcher's job."""
 
-import os
 import time
-import uuid
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 from threading import Lock
+from typing import NamedTuple
 
 import numpy as np
 
-from motiflab.engine.outcome import Outcome, TracePiece
+from motiflab.engine.measuring.observation import Observation
+from motiflab.engine.outcome import TracePiece
+from motiflab.engine.tracing.system import System
 from motiflab.errors import UserError
 from motiflab.execution import schedule
+from motiflab.execution.data_files import DataFiles
 from motiflab.execution.failures import Failure, record_failure
-from motiflab.execution.identity import digest, network_digest
-from motiflab.execution.schedule import Schedule
+from motiflab.execution.identity import OtherSweep, digest
+from motiflab.execution.pieces import Runs, joined
+from motiflab.execution.schedule import Schedule, unpooled
 from motiflab.execution.survey import first_point, member_of
-from motiflab.results.chunks import SAMPLE, Block, OnDisk, Piece, chunk_path, write_chunk
-from motiflab.results.layout import EVENT_TIME, Member, tidy
-from motiflab.results.writing import WriteError, writing
+from motiflab.results.chunks import (
+    DamagedChunk,
+    Span,
+    chunk_path,
+    gaps,
+    read_chunk,
+    stored_spans,
+    write_chunk,
+)
+from motiflab.results.layout import Member
+from motiflab.results.traces import OnDisk, TraceFile
+from motiflab.results.writing import WriteError
 from motiflab.sweep.batch import Batch
 from motiflab.sweep.plan import Sweep
 
-# What one chunk may spend on finding its failing points: calls of the engine, and time.
+# What one chunk may spend on finding its failing points: further tries, and time.
 _RETRIES = 200
 _RETRY_SECONDS = 10.0
 _RETRY_FACTOR = 4
@@ -35,12 +48,23 @@ class _Unwanted(Exception):
     """The command that launched this job has called it off."""
 
 
+class _Share(NamedTuple):
+    """One family's part of a chunk."""
+
+    points: np.ndarray
+    positions: np.ndarray
+    member: Member
+    batch: Batch
+
+
 def _ignore(*_: object) -> None:
     pass
 
 
 @dataclass
 class Worker:
+    """One process's work at a sweep. A failure is recorded and the rest goes on."""
+
     sweep: Sweep
     schedule: Schedule
     chunks: Path
@@ -49,57 +73,87 @@ class Worker:
     chunk_seconds: float = field(default_factory=lambda: schedule.CHUNK_SECONDS)
     wanted: Callable[[], bool] = lambda: True
     """Asked every second; the work ends as soon as it says no."""
-    _next_question: float = 0.0
     members: Sequence[Member] = ()
     """By family, if this process has surveyed the sweep: it saves tracing each one again."""
-    _confirmed: set[str] = field(default_factory=set)
-    _pace: float = 16.0
-    """Seconds of one core per second that the engine guessed. The first chunk is cautious."""
-    _runs_stored: int = 0
 
-    def work(self, spans: list[range], on_runs: Callable[[float], None] = _ignore) -> None:
-        """A failure is recorded and the rest goes on, unless the disk refuses.
+    def __post_init__(self) -> None:
+        self._next_question = 0.0
+        self._confirmed: set[str] = set()
+        self._pace = 16.0
+        """Seconds of one core per second that the engine guessed. The first chunk is cautious."""
+        self._runs_done = 0
+        self._failed: list[range] = []
+        self._data = DataFiles(self.chunks)
 
-        `on_runs` is told how many runs are done, as a running total.
-        """
-        seconds = self.chunk_seconds * self.threads
+    def work(self, spans: list[Span], on_runs: Callable[[float], None] = _ignore) -> None:
+        """`on_runs` is told how many runs are done, as a running total."""
+        queue, seconds = deque(spans), self.chunk_seconds * self.threads
         with suppress(_Unwanted):
-            for span in spans:
-                while span:
-                    chunk = self.schedule.next_chunk(span, seconds / self._pace, self.threads)
-                    self._salvage(chunk, on_runs)
-                    span = range(chunk.stop, span.stop)
+            while queue:
+                chunk = self.schedule.take(queue, seconds / self._pace, self.threads)
+                if trials := chunk[0].trials:
+                    chunk = [Span(ok, trials) for s in chunk for ok in gaps(s.points, self._failed)]
+                self._salvage(chunk, lambda spans: self._compute(spans, on_runs))
+                on_runs(self._runs_done)
+                if trials and chunk:
+                    # Another job may be pooling the same points, and taking their chunks away.
+                    with suppress(DamagedChunk):
+                        self.pool(range(min(s.points.start for s in chunk), chunk[-1].points.stop))
 
-    def _stop_if_unwanted(self) -> None:
-        if (now := time.monotonic()) >= self._next_question:
-            self._next_question = now + 1
-            if not self.wanted():
-                raise _Unwanted
+    def pool(self, points: range) -> None:
+        """Give a whole chunk to those of the points whose trials are all stored, but apart."""
+        read = lru_cache(maxsize=2)(lambda span: read_chunk(chunk_path(self.chunks, span)))
+        used: set[Span] = set()
+        for some, parts in unpooled(points, stored_spans(self.chunks)):
+            trials = self.schedule.trials(Span(some))
+            if gaps(trials, map(self.schedule.trials, parts)):
+                continue
+            with TraceFile(self.chunks) as file:
+                every = []
+                for share in self._shares([Span(some)]):
+                    sources = [self._source(share, part, read(part)) for part in parts]
+                    observation = Observation(System(share.batch))
+                    every.append(Runs(*share[:3], observation, *joined(sources, len(trials), file)))
+                file.flush()
+                self._write(every, [Span(some)])
+            used.update(parts)
+        if used:
+            whole = [span.points for span in stored_spans(self.chunks) if span.trials is None]
+            _discard(self.chunks, [span for span in used if not gaps(span.points, whole)])
 
-    def _salvage(self, chunk: range, on_runs: Callable[[float], None]) -> None:
-        """Store the chunk; if it fails, as much of it as halving can part from the failure."""
-        queue, retries = deque([chunk]), _RETRIES
+    def _source(self, share: _Share, span: Span, pieces: list) -> tuple:
+        """The piece that holds a family's points, their rows in it, and its trials."""
+        first = int(share.points[0])
+        *before, (_, own) = self.schedule.families(range(span.points.start, first + 1))
+        rows = slice(len(own) - 1, len(own) - 1 + len(share.points))
+        return pieces[len(before)], rows, span.trials
+
+    def _salvage(self, chunk: list[Span], attempt: Callable[[list[Span]], None]) -> None:
+        """If the attempt fails, halving parts as much as it can from the failure."""
+        queue, retries = deque([chunk] if chunk else []), _RETRIES
         started, allowed = time.monotonic(), 0.0
         while queue:
-            span = queue.popleft()
+            spans = queue.popleft()
             try:
-                self._store(span, on_runs)
-            except (WriteError, _Unwanted):
+                attempt(spans)
+            except (WriteError, OtherSweep, _Unwanted):
                 raise
             except Exception as error:
                 spent = time.monotonic() - started
                 allowed = allowed or _RETRY_SECONDS + _RETRY_FACTOR * spent
-                if len(span) > 1 and retries > 0 and spent < allowed:
-                    queue += [span[: len(span) // 2], span[len(span) // 2 :]]
+                if retries > 0 and spent < allowed and (halves := _halves(spans)):
+                    queue += halves
                     retries -= 2
                 else:
-                    record_failure(self.chunks, Failure.of(span, error))
-            else:
-                self._runs_stored += self.schedule.runs([span])
-            on_runs(self._runs_stored)
+                    for span in spans:
+                        self._fail(span.points, error)
 
-    def _store(self, span: range, on_runs: Callable[[float], None]) -> None:
-        from motiflab.engine.simulate import simulate
+    def _fail(self, points: range, error: Exception) -> None:
+        self._failed.append(points)
+        record_failure(self.chunks, Failure.of(points, error))
+
+    def _compute(self, spans: list[Span], on_runs: Callable[[float], None]) -> None:
+        from motiflab.engine.simulate import run_trials
 
         started, compiled, runs, counting = time.monotonic(), False, 0.0, Lock()
 
@@ -113,122 +167,138 @@ class Worker:
             with counting:
                 self._stop_if_unwanted()
                 runs += more
-                on_runs(self._runs_stored + runs)
+                on_runs(self._runs_done + runs)
 
-        shares = [self._share(*part) for part in self.schedule.families(span)]
-        with _Traces(self.chunks / f"{uuid.uuid4().hex}.traces", shares) as traces:
-            outcomes = simulate(
+        def record(piece: TracePiece) -> None:
+            place = places[piece.batch][piece.variable]
+            trials = piece.trials - shares[piece.batch].batch.trials.start
+            for point, trial, run in zip(piece.points, trials, piece.values, strict=True):
+                file.write_run(place, point, trial, piece.first_sample, run)
+
+        shares = self._shares(spans)
+        with TraceFile(self.chunks) as file:
+            places = [_trace_places(share, file) for share in shares]
+            tallies = run_trials(
                 [share.batch for share in shares],
                 threads=self.threads,
-                keep_trials=self.sweep.output.trials,
-                recorder=traces.record if any(traces.places) else None,
+                forgiving=True,
+                recorder=record if any(places) else None,
                 progress=progress,
                 on_compile=on_compile,
             )
-            traces.flush()
-            pieces = list(map(_piece, shares, outcomes, traces.places))
-            write_chunk(chunk_path(self.chunks, span), pieces)
-        if not compiled and (guess := self.schedule.seconds([span])):
+            file.flush()
+            every, failures = [], {}
+            for share, tally, traces in zip(shares, tallies, places, strict=True):
+                every.append(Runs(*share[:3], tally.observation, tally.findings(), traces))
+                failures |= {int(share.points[i]): error for i, error in tally.failures.items()}
+            failed = _stretches(failures)
+            for points, error in failed:
+                self._fail(points, error)
+            bad = [points for points, _ in failed]
+            good = [Span(ok, span.trials) for span in spans for ok in gaps(span.points, bad)]
+            self._write(every, good)
+        self._runs_done += self.schedule.runs(good)
+        if not compiled and (guess := self.schedule.seconds(spans)):
             # One quick chunk must not make the next a long one.
             self._pace = max((time.monotonic() - started) * self.threads / guess, self._pace / 4)
 
-    def _share(self, index: int, points: range) -> "_Share":
+    def _write(self, every: list[Runs], spans: list[Span]) -> None:
+        """A metric may fail in pooling too."""
+
+        def write(some: list[Span]) -> None:
+            for points, trials in some:
+                inside = (r for r in every if r.points[0] < points.stop > points.start <= r.points[-1])
+                runs = [each.among(points) for each in inside]
+                how = self.sweep.output.trials, len(self.schedule.points)
+                pieces = [each.apart() if trials else each.pooled(*how) for each in runs]
+                self._data.update(self.sweep)
+                write_chunk(chunk_path(self.chunks, Span(points, trials)), pieces)
+
+        for span in spans:
+            self._salvage([span], write)
+
+    def _stop_if_unwanted(self) -> None:
+        if (now := time.monotonic()) >= self._next_question:
+            self._next_question = now + 1
+            if not self.wanted():
+                raise _Unwanted
+
+    def _shares(self, spans: list[Span]) -> list[_Share]:
+        chosen: dict[int, list[np.ndarray]] = {}
+        for span in spans:
+            for family, points in self.schedule.families(span.points):
+                chosen.setdefault(family, []).append(np.arange(points.start, points.stop))
+        return [
+            self._share(family, np.sort(np.concatenate(points)), spans[0].trials)
+            for family, points in chosen.items()
+        ]
+
+    def _share(self, index: int, points: np.ndarray, trials: range | None) -> _Share:
         family, cost = self.sweep.families[index], self.schedule.costs[index]
-        chosen = slice(points.start, points.stop)
-        batch = family.batch(chosen)
-        if network_digest(batch.network) != cost.wiring:
+        batch = replace(family.batch(points), only_trials=trials)
+        if batch.network.digest != cost.wiring:
             raise UserError(
                 "The wiring has changed since the sweep began. Undo the edit; or, if a motif "
                 "draws random numbers, give it a seed."
             )
         if self.members and cost.equations in self._confirmed:
-            return _Share(batch, family.positions(chosen), self.members[index])
-        first, description = first_point(family)
-        if digest(description.fingerprints) != cost.equations:
-            raise UserError(
-                "The equations have changed since the sweep began. Undo the edit. Equations cannot "
-                "call np.random: randomness belongs in a noise, or in `initial(normal)`."
-            )
-        self._confirmed.add(cost.equations)
-        return _Share(batch, family.positions(chosen), member_of(first, description))
+            member = self.members[index]
+        else:
+            first, description = first_point(family)
+            if digest(description.fingerprints) != cost.equations:
+                raise UserError(
+                    "The equations have changed since the sweep began. Undo the edit. Equations "
+                    "cannot call np.random: randomness belongs in a noise, or in `initial(normal)`."
+                )
+            self._confirmed.add(cost.equations)
+            member = member_of(first, description)
+        return _Share(self.schedule.start_of(index) + points, family.positions(points), member, batch)
 
 
-@dataclass(frozen=True, eq=False)
-class _Share:
-    """One family's part of a chunk."""
-
-    batch: Batch
-    positions: np.ndarray
-    member: Member
-
-
-class _Traces:
-    """The file into which a chunk's recorded samples go as the engine hands them over."""
-
-    def __init__(self, path: Path, shares: list[_Share]) -> None:
-        self._path, self._lock = path, Lock()
-        self.places: list[dict[str, OnDisk]] = []
-        self._size = 0
-        for share in shares:
-            batch, places = share.batch, {}
-            shape = (batch.size, batch.sim.trials, batch.network.size, share.member.clock.samples)
-            for name in share.member.recorded:
-                places[name] = OnDisk(path, self._size, shape)
-                self._size = places[name].end
-            self.places.append(places)
-        self._written = 0
-
-    def __enter__(self) -> "_Traces":
-        with writing(self._path):
-            self._file = self._path.open("wb") if self._size else None
-        return self
-
-    def record(self, piece: TracePiece) -> None:
-        assert self._file is not None
-        place = self.places[piece.batch][piece.variable]
-        whole = piece.values.shape[-1] == place.shape[-1]
-        for point, trial, run in zip(piece.points, piece.trials, piece.values, strict=True):
-            run = np.ascontiguousarray(run, SAMPLE)
-            start = place.byte(point, trial, 0, piece.first_sample)
-            with self._lock, writing(self._path):
-                for node, samples in enumerate([run] if whole else run):
-                    self._file.seek(start + node * place.shape[-1] * SAMPLE.itemsize)
-                    self._written += self._file.write(samples.data)
-
-    def flush(self) -> None:
-        if self._file is None:
-            return
-        # A hole in the file would read as zeros.
-        if self._written != self._size:
-            raise RuntimeError(f"{self._written} of {self._size} bytes of traces were recorded")
-        with writing(self._path):
-            self._file.flush()
-            os.fsync(self._file.fileno())
-
-    def __exit__(self, failed: type | None, *_: object) -> None:
-        if self._file is None:
-            return
-        # After Ctrl-C the chunk may be stored already, so its traces stay until the next start.
-        if failed and issubclass(failed, Exception):
-            self._path.unlink(missing_ok=True)
-        with writing(self._path):
-            self._file.close()
+def _trace_places(share: _Share, file: TraceFile) -> dict[str, OnDisk]:
+    batch, member = share.batch, share.member
+    return {
+        name: file.place(
+            batch.size,
+            len(batch.trials),
+            batch.network.edge_count if name in member.on_edges else batch.network.size,
+            member.clock.samples,
+        )
+        for name in member.recorded
+    }
 
 
-def _piece(share: _Share, outcome: Outcome, traces: dict[str, OnDisk]) -> Piece:
-    nodes = {"node": np.array(share.batch.network.labels)}
-    blocks = {n: Block(getattr(outcome, n), {}) for n in ("diverged", "unstable", "stable_dt")}
-    for name, info in share.member.metrics.items():
-        coords = nodes | ({info.axis.name: tidy(info.axis.values)} if info.axis else {})
-        for suffix, values in zip(("", "_se", "_n", "_trials"), outcome.metrics[name], strict=True):
-            if values is not None:
-                blocks[name + suffix] = Block(values, coords)
-        if name in outcome.left_out:
-            blocks[f"{name}_jackknife"] = Block(outcome.left_out[name], coords)
-    if outcome.event_times is not None:
-        blocks[EVENT_TIME] = Block(tidy(outcome.event_times), nodes)
-    if traces:
-        coords = nodes | {"time": share.member.clock.times()}
-        blocks |= {name: Block(place, coords) for name, place in traces.items()}
-    points, repeats = share.positions.shape
-    return Piece(np.repeat(np.arange(points), repeats), share.positions.ravel(), blocks)
+def _halves(spans: list[Span]) -> list[list[Span]]:
+    if len(spans) > 1:
+        return [spans[: len(spans) // 2], spans[len(spans) // 2 :]]
+    points, trials = spans[0]
+    middle = len(points) // 2
+    return [[Span(points[:middle], trials)], [Span(points[middle:], trials)]] if middle else []
+
+
+def _stretches(failures: dict[int, UserError]) -> list[tuple[range, UserError]]:
+    """Consecutive points with one cause."""
+    found: list[tuple[range, UserError]] = []
+    for point, error in sorted(failures.items()):
+        goes_on = found and found[-1][0].stop == point and str(found[-1][1]) == str(error)
+        found.append((range(found.pop()[0].start if goes_on else point, point + 1), error))
+    return found
+
+
+def _discard(chunks: Path, spans: list[Span]) -> None:
+    """The chunks, and the files of traces that no other chunk has a part in."""
+
+    def files(span: Span) -> set[Path]:
+        pieces = read_chunk(chunk_path(chunks, span), check_traces=False)
+        values = (block.values for piece in pieces for block in piece.blocks.values())
+        return {each.path for each in values if isinstance(each, OnDisk)}
+
+    with suppress(OSError, DamagedChunk):
+        unused = set().union(*map(files, spans))
+        for span in spans:
+            chunk_path(chunks, span).unlink(missing_ok=True)
+        trials = {span.trials for span in spans} if unused else set()
+        for other in (span for span in stored_spans(chunks) if span.trials in trials):
+            unused -= files(other)
+        for path in unused:
+            path.unlink(missing_ok=True)

@@ -2,7 +2,7 @@
 
 import math
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +11,10 @@ import numpy as np
 import xarray as xr
 
 from motiflab.results.chunks import (
+    EXTRA,
+    STATISTICS,
     Block,
     DamagedChunk,
-    OnDisk,
     Piece,
     chunk_path,
     read_chunk,
@@ -21,39 +22,55 @@ from motiflab.results.chunks import (
 )
 from motiflab.results.layout import EVENT_TIME, Layout, listed
 from motiflab.results.reading import open_netcdf
-from motiflab.results.writing import atomically, write_netcdf
+from motiflab.results.statistics import StatisticsWriter
+from motiflab.results.traces import OnDisk
+from motiflab.results.writing import NETCDF, atomically, write_netcdf
 
 _VALUES_AT_ONCE = 2**20
 _TRACE_BYTES_IN_MEMORY = 2 * 10**9
+_NOT_WATCHED = -1
 
 
-def write_layout(layout: Layout, path: Path) -> None:
-    """Declare every variable. NetCDF gives one no space until it is written."""
-    with atomically(path) as partial:
+def write_layout(layout: Layout, path: Path, known: Iterable[tuple[str, np.ndarray]] = ()) -> None:
+    """Declare every variable, and fill the `known`. NetCDF gives the others no space so far."""
+    with atomically(path) as partial, NETCDF:
         write_netcdf(layout.fixed, partial)
         with netCDF4.Dataset(partial.absolute(), "a") as file:
             for name, variable in layout.variables.items():
+                for dim in set(variable.dims) - set(file.dimensions):
+                    file.createDimension(dim, layout.sizes[dim])
                 _declare(file, name, variable.dims, variable.dtype, variable.attrs)
+            for name, values in known:
+                file[name][...] = values
 
 
-def write_results(layout: Path, chunks: Path, path: Path) -> None:
+def write_results(layout: Path, chunks: Path, path: Path, attrs: Mapping[str, str]) -> None:
     """Metrics are gathered in memory; traces and events go from file to file."""
-    with open_netcdf(layout) as empty:
+    with NETCDF, open_netcdf(layout) as empty, atomically(path) as partial:
         grid = _Grid(empty)
-        with atomically(path) as partial:
-            # HDF5 shares one state among the handles on a file, so write to a copy.
-            shutil.copyfile(layout, partial)
-            with netCDF4.Dataset(partial.absolute(), "a") as file:
-                file.set_auto_maskandscale(False)
-                arrays = {name: _blank(empty[name], empty[name].dtype) for name in grid.gathered}
-                streams = {name: file[name] for name in grid.traces}
-                if grid.has_events:
-                    file.createDimension("event", _most_events(_pieces(chunks)))
-                    streams[EVENT_TIME] = _declare(file, EVENT_TIME, *grid.events())
-                for piece in _pieces(chunks):
-                    grid.place(piece, arrays, streams)
-                for name, values in arrays.items():
-                    file[name][...] = values
+        # HDF5 shares one state among the handles on a file, so write to a copy.
+        shutil.copyfile(layout, partial)
+        with netCDF4.Dataset(partial.absolute(), "a") as file:
+            file.set_auto_maskandscale(False)
+            file.setncatts(dict(attrs))
+            arrays = {name: _blank(empty[name], empty[name].dtype) for name in grid.gathered}
+            if "unstable" in grid.extras:
+                arrays["unstable"][...] = _NOT_WATCHED
+            streams = {name: file[name] for name in grid.traces}
+            if grid.has_events:
+                file.createDimension("event", _most_events(_pieces(chunks, check_traces=False)))
+                streams[EVENT_TIME] = _declare(file, EVENT_TIME, *grid.events())
+            statistics = StatisticsWriter(file, math.prod(grid.shape))
+            for piece in _pieces(chunks):
+                grid.place(piece, arrays, streams)
+                for name, (values, _) in piece.blocks.items():
+                    if name.startswith(STATISTICS) and isinstance(values, np.ndarray):
+                        statistics.add(name[1:], values, piece.rows, piece.positions)
+            statistics.close()
+            if "unstable" in grid.extras and (arrays["unstable"] == _NOT_WATCHED).any():
+                file["unstable"].missing_value = np.int32(_NOT_WATCHED)
+            for name, values in arrays.items():
+                file[name][...] = values
 
 
 def read_unfinished(layout: Path, chunks: Path) -> tuple[xr.Dataset, list[str]]:
@@ -90,9 +107,10 @@ class _Grid:
         self.dims[EVENT_TIME] = (*self.swept, "trial", "node", "event")
         self.traces = listed(empty, "recorded")
         self.has_events = bool(empty.attrs["events"])
-        ends = ("", "_se", "_n", "_trials", "_jackknife")
+        self.extras = listed(empty, "extras")
+        ends = ("", "_se", "_n", "_trials")
         estimates = [metric + end for metric in listed(empty, "metrics") for end in ends]
-        self.gathered = [n for n in ("diverged", "unstable", "stable_dt", *estimates) if n in empty]
+        self.gathered = [name for name in ("diverged", *estimates, *self.extras) if name in empty]
         self._latest: dict[str, tuple[np.ndarray, np.ndarray]] = {}
 
     def events(self) -> tuple[tuple[Any, ...], type, dict[str, str]]:
@@ -101,6 +119,10 @@ class _Grid:
 
     def place(self, piece: Piece, arrays: Mapping[str, Any], streams: Mapping[str, Any]) -> None:
         for name, block in piece.blocks.items():
+            if name.startswith(EXTRA) and name[1:] in self.extras:
+                name = name[1:]
+            if name not in self.dims:
+                continue
             places = self._places(name, block)
             if name in arrays:
                 assert isinstance(block.values, np.ndarray)
@@ -165,10 +187,10 @@ def _stream(
             target[(*point, trial, nodes[node], slice(part[0], part[-1] + 1))] = padded
 
 
-def _pieces(chunks: Path, skip_damaged: bool = False) -> Iterator[Piece]:
-    for span in stored_spans(chunks):
+def _pieces(chunks: Path, skip_damaged: bool = False, check_traces: bool = True) -> Iterator[Piece]:
+    for span in (span for span in stored_spans(chunks) if span.trials is None):
         try:
-            yield from read_chunk(chunk_path(chunks, span))
+            yield from read_chunk(chunk_path(chunks, span), check_traces)
         except DamagedChunk:
             if not skip_damaged:
                 raise

@@ -1,44 +1,37 @@
 """A chunk: the numbers of some consecutive points, in a file that needs no plan to be read.
 
 `START-STOP.npz` holds an index, the coordinates and all values end to end. Recorded traces are
-raw little-endian float64 in a second file, which is complete before the first appears.
+in a second file, which is complete before the first appears. `START-STOP.trials-FIRST-STOP.npz`
+holds some trials of those points, each on its own, until all are there to be pooled.
 """
 
 import json
 import math
 import re
-import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from motiflab.results.traces import OnDisk
 from motiflab.results.writing import atomically
 
-SAMPLE = np.dtype("<f8")
+EXTRA = "+"
+"""Marks a block of motiflab's own, whose name a user's metric or variable may have too."""
+STATISTICS = "="
+"""Marks a block with each trial's statistics of a metric."""
 
 
 class DamagedChunk(Exception):
     """Cut or altered since it was written. Its points count as missing."""
 
 
-class OnDisk(NamedTuple):
-    """Traces over (point, trial, node, time), `offset` bytes into a file."""
+class Span(NamedTuple):
+    """Consecutive points, whole or with only some trials. In that case all have as many trials."""
 
-    path: Path
-    offset: int
-    shape: tuple[int, ...]
-
-    @property
-    def end(self) -> int:
-        return self.offset + math.prod(self.shape) * SAMPLE.itemsize
-
-    def byte(self, *index: int) -> int:
-        return self.offset + int(np.ravel_multi_index(index, self.shape)) * SAMPLE.itemsize
-
-    def read(self, first: tuple[int, ...], count: int) -> np.ndarray:
-        return np.fromfile(self.path, SAMPLE, count, offset=self.byte(*first))
+    points: range
+    trials: range | None = None
 
 
 class Block(NamedTuple):
@@ -57,15 +50,18 @@ class Piece(NamedTuple):
     blocks: dict[str, Block]
 
 
-def chunk_path(folder: Path, span: range) -> Path:
-    return folder / f"{span.start}-{span.stop}.npz"
+def chunk_path(folder: Path, span: Span) -> Path:
+    points, trials = span
+    some = "" if trials is None else f".trials-{trials.start}-{trials.stop}"
+    return folder / f"{points.start}-{points.stop}{some}.npz"
 
 
-def stored_spans(folder: Path) -> list[range]:
-    """The points that have a chunk. Spans may overlap, and then hold the same bits."""
-    names = (re.fullmatch(r"(\d+)-(\d+)\.npz", path.name) for path in folder.glob("*.npz"))
-    spans = [range(int(name[1]), int(name[2])) for name in names if name]
-    return sorted(spans, key=lambda span: span.start)
+def stored_spans(folder: Path) -> list[Span]:
+    """What has a chunk. Spans may overlap, and then hold the same bits."""
+    pattern = re.compile(r"(\d+)-(\d+)(?:\.trials-(\d+)-(\d+))?\.npz")
+    names = filter(None, (pattern.fullmatch(path.name) for path in folder.glob("*.npz")))
+    ends = sorted([int(number) for number in name.groups() if number] for name in names)
+    return [Span(range(*each[:2]), range(*each[2:]) if each[2:] else None) for each in ends]
 
 
 def gaps(wanted: range, spans: Iterable[range]) -> list[range]:
@@ -93,7 +89,9 @@ def write_chunk(path: Path, pieces: list[Piece]) -> None:
             "coords": {dim: share(values) for dim, values in block.coords.items()},
         }
         if isinstance(block.values, OnDisk):
-            return found | {"file": block.values.path.name, "offset": block.values.offset}
+            traces = block.values
+            place = {"file": traces.path.name, "offset": traces.offset}
+            return found | place | {"checksum": traces.checksum()}
         numbers.append(block.values.ravel())
         return found
 
@@ -109,15 +107,17 @@ def write_chunk(path: Path, pieces: list[Piece]) -> None:
         np.savez(file, **arrays, **coords)  # type: ignore[arg-type]
 
 
-def read_chunk(path: Path) -> list[Piece]:
+def read_chunk(path: Path, check_traces: bool = True) -> list[Piece]:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
-            return _pieces(dict(archive), path.parent)
-    except (OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile) as error:
+            return _pieces(dict(archive), path.parent, check_traces)
+    except MemoryError:
+        raise
+    except Exception as error:  # a bad byte can raise nearly anything in the archive's reader
         raise DamagedChunk(f"{path}: {error}") from error
 
 
-def _pieces(arrays: dict[str, np.ndarray], folder: Path) -> list[Piece]:
+def _pieces(arrays: dict[str, np.ndarray], folder: Path, check_traces: bool) -> list[Piece]:
     used = 0
 
     def take(*shape: int) -> np.ndarray:
@@ -132,6 +132,8 @@ def _pieces(arrays: dict[str, np.ndarray], folder: Path) -> list[Piece]:
         traces = OnDisk(folder / Path(entry["file"]).name, entry["offset"], tuple(entry["shape"]))
         if traces.path.stat().st_size < traces.end:
             raise EOFError(f"{traces.path.name} is cut short")
+        if check_traces and "checksum" in entry and traces.checksum() != entry["checksum"]:
+            raise ValueError(f"{traces.path.name} is altered")
         return Block(traces, coords)
 
     return [

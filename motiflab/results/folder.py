@@ -63,7 +63,8 @@ class Folder:
         with self.reading_manifest():
             manifest = json.loads(self.manifest.read_bytes())
             check_version(int(manifest["format_version"]), self.manifest)
-            return {key: manifest[key] for key in ("id", "identity", "order", "sweep", "costs")}
+            keys = ("format_version", "id", "identity", "order", "sweep", "costs")
+            return {key: manifest[key] for key in keys}
 
     @contextmanager
     def reading_manifest(self) -> Iterator[None]:
@@ -78,7 +79,7 @@ class Folder:
 
     def write_manifest(self, manifest: dict[str, Any]) -> None:
         with atomically(self.manifest) as partial:
-            partial.write_text(json.dumps({"format_version": FORMAT_VERSION, **manifest}))
+            partial.write_bytes(json.dumps(manifest | {"format_version": FORMAT_VERSION}).encode())
 
     def discard_work(self) -> None:
         """Remove what an unfinished sweep keeps, and nothing else."""
@@ -102,10 +103,11 @@ def check_version(version: int, path: Path) -> None:
 
 
 @contextmanager
-def claim(path: str | os.PathLike[str] | None) -> Iterator[Folder]:
+def claim(path: str | os.PathLike[str] | None, key: str = "output.dir") -> Iterator[Folder]:
     """Make a folder and keep other commands out of it. None makes a new one under `outputs/`.
 
-    The lock is the operating system's, so it ends with the process, however that ends.
+    `key` is what the user gave the path as. The lock is the operating system's, so it ends with
+    the process, however that ends.
     """
     from filelock import FileLock, Timeout
 
@@ -118,19 +120,19 @@ def claim(path: str | os.PathLike[str] | None) -> Iterator[Folder]:
             probe.unlink(missing_ok=True)
     except WriteError as error:
         raise UserError(
-            f"output.dir: {str(error).removesuffix('.')}, or give another folder."
+            f"{key}: {str(error).removesuffix('.')}, or give another folder."
         ) from error
     lock = FileLock(folder.path.absolute() / ".lock", timeout=0)
     try:
         lock.acquire()
     except Timeout:
         raise UserError(
-            f"output.dir={folder.path} is in use by another command. "
+            f"{key}={folder.path} is in use by another command. "
             "Wait for it to end, or give another folder."
         ) from None
     except (OSError, NotImplementedError) as error:
         raise UserError(
-            f"output.dir={folder.path} cannot be locked ({error}). "
+            f"{key}={folder.path} cannot be locked ({error}). "
             "Give a folder on a file system that supports locks."
         ) from error
     try:

@@ -5,6 +5,8 @@ import math
 import xarray as xr
 
 from motiflab.errors import counted
+from motiflab.results.faults import fault_names
+from motiflab.results.layout import listed
 
 _LARGE_WEIGHT = 2.0
 
@@ -17,7 +19,7 @@ def step_warnings(dataset: xr.Dataset) -> list[str]:
     }
     found = []
     for name, trouble in troubles.items():
-        if name in dataset and (struck := dataset[name] > 0).any():
+        if name in fault_names(dataset) and (struck := dataset[name] > 0).any():
             trials, points = int(dataset[name].sum()), int(struck.sum())
             found.append(
                 f"{counted(trials, 'trial')} at {counted(points, 'point')} {trouble} (see the "
@@ -27,7 +29,8 @@ def step_warnings(dataset: xr.Dataset) -> list[str]:
 
 
 def _remedy(dataset: xr.Dataset, struck: xr.DataArray) -> str:
-    step = float(dataset["stable_dt"].where(struck).min()) if "stable_dt" in dataset else math.nan
+    is_known = "stable_dt" in listed(dataset, "extras")
+    step = float(dataset["stable_dt"].where(struck).min()) if is_known else math.nan
     if not 0 < step < math.inf:
         return "Try a smaller sim.dt."
     # Rounded down, to 1, 2 or 5 of a power of ten.

@@ -5,6 +5,7 @@ theirs, and a point is NaN where it has no value.
 """
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,15 +15,15 @@ import xarray as xr
 
 from motiflab import limits
 from motiflab.errors import UserError
-from motiflab.results.wiring import Spread, node_labels, wiring_variables
+from motiflab.results.wiring import Graph, Outline, Spread, node_labels, wiring_variables
 
 if TYPE_CHECKING:
     from motiflab.engine.outcome import MetricInfo
-    from motiflab.graphs.network import Network
     from motiflab.sweep.plan import Sweep
 
 EVENT_TIME = "event_time"
 _DIGITS = 12
+_DRAWN_BYTES = 200 * 10**6
 
 
 class Clock(NamedTuple):
@@ -46,6 +47,8 @@ class Member:
     """Those of the metrics that are not a mean over the trials."""
     recorded: dict[str, str]
     """Variables, with their units."""
+    on_edges: tuple[str, ...]
+    """Those of them that belong to the edges."""
     events: bool
     clock: Clock
     trials: int
@@ -54,6 +57,8 @@ class Member:
 
 
 class Declared(NamedTuple):
+    """A variable that has no values yet."""
+
     dims: tuple[str, ...]
     dtype: type
     attrs: dict[str, Any]
@@ -61,15 +66,20 @@ class Declared(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    """All of the results that is known before anything runs."""
+
     fixed: xr.Dataset
     """Coordinates, wiring and attributes."""
     variables: dict[str, Declared]
     """Those that the chunks fill. Events aside, whose number is not known."""
+    sizes: dict[str, int]
+    drawn: dict[str, str]
+    """The variable for each key that is drawn from a distribution, as far as there is room."""
 
     def nbytes(self, names: Iterable[str]) -> int:
         declared = (self.variables[name] for name in names)
         return sum(
-            math.prod(self.fixed.sizes[dim] for dim in dims) * np.dtype(dtype).itemsize
+            math.prod(self.sizes[dim] for dim in dims) * np.dtype(dtype).itemsize
             for dims, dtype, _ in declared
         )
 
@@ -97,39 +107,59 @@ def tidy(values: Any) -> np.ndarray:
     return np.where(np.isfinite(rounded), rounded, values)
 
 
-def lay_out(sweep: "Sweep", members: Spread[Member], graphs: Spread["Network"]) -> Layout:
-    """Raises UserError if the results would pass a limit, or two of their names would clash."""
-    parts = _Parts()
+def lay_out(
+    sweep: "Sweep",
+    members: Spread[Member],
+    graphs: Spread[Graph],
+    drawn: dict[str, tuple[str, ...]],
+) -> Layout:
+    """Raises UserError if the results would pass a limit, or two of their names would clash.
+
+    `graphs` may differ by trial too. `drawn` has the dimensions of each drawn key's values.
+    """
+    parts = _Names()
     swept = tuple(dimension.name for dimension in sweep.dimensions)
     for dimension in sweep.dimensions:
-        attrs = {"key": dimension.key, "long_name": dimension.long_name or dimension.key}
-        parts.coordinate(dimension.name, dimension.values, attrs)
+        for each in (dimension, *dimension.columns.values()):
+            attrs = {"key": each.key, "long_name": each.long_name or each.key, "units": each.units}
+            parts.coordinate(each.name, each.values, attrs, along=dimension.name)
     nodes = node_labels(graphs.options)
     parts.coordinate("node", nodes, {"long_name": "node"})
     parts.declare("diverged", swept, np.int32, "trials that left the finite numbers", "")
-    parts.declare("unstable", swept, np.int32, "trials whose step was unstable", "")
-    time_unit = _either(member.time_unit for member in members.options)
-    parts.declare("stable_dt", swept, float, "a step that would be stable", time_unit)
-    for name, variable in wiring_variables(graphs, nodes).items():
-        parts.add(name, variable)
-
     trials = max(member.trials for member in members.options)
+    edges = max(graph.edge_count for graph in graphs.options)
+    sizes = {"trial": trials, "node": len(nodes), "edge": edges}
     events = any(member.events for member in members.options)
     metrics = _declare_metrics(parts, members.options, swept, sweep.output.trials)
-    recorded = _declare_traces(parts, members.options, swept, sweep.size * trials * len(nodes))
-    if sweep.output.trials or recorded or events:
-        parts.coordinate("trial", np.arange(trials), {"long_name": "trial"})
+    recorded = _declare_traces(parts, members.options, swept, sweep.size, sizes)
     for name in ("edge", *(("event", EVENT_TIME) if events else ())):
         parts.reserve(name)
+
+    # From here on, a name that a user's metric or variable has taken stays theirs.
+    for name, variable in wiring_variables(graphs, nodes).items():
+        if name not in ("node_group", "edge_count") or parts.is_free(name):
+            parts.add(name, variable)
+    extras = _declare_extras(parts, members.options, swept, metrics)
+    sizes |= {str(dim): n for each in parts.fixed.values() for dim, n in each.sizes.items()}
+    drawn_names = _declare_drawn(parts, drawn, sizes)
+    if events or any("trial" in x.dims for x in (*parts.declared.values(), *parts.fixed.values())):
+        parts.coordinate("trial", np.arange(trials), {"long_name": "trial"})
 
     attributes = {
         "kind": "sweep",
         "metrics": ",".join(metrics),
         "recorded": ",".join(recorded),
         "events": int(events),
+        "extras": ",".join(extras),
         "config": sweep.config,
         "command": sweep.command,
     }
+    if any(isinstance(graph, Outline) for graph in graphs.options):
+        attributes["wiring"] = (
+            "The edges are too many to store. The motif's keys in the attribute `config` rebuild "
+            "them" + (", with drawn_motif_seed for each trial." if "motif.seed" in drawn else ".")
+        )
+    graphs = Spread(graphs.options, graphs.index.isel(trial=0, missing_dims="ignore"))
     facts = {
         "input_node": graphs.gather([_label(n, n.input, nodes) for n in graphs.options]),
         "output_node": graphs.gather([_label(n, n.output, nodes) for n in graphs.options]),
@@ -142,11 +172,13 @@ def lay_out(sweep: "Sweep", members: Spread[Member], graphs: Spread["Network"]) 
             parts.add(name, fact)
         else:
             attributes[name] = fact.values.item()
-    layout = Layout(xr.Dataset(parts.fixed, attrs=attributes), parts.declared)
+    columns = [each.name for dimension in sweep.dimensions for each in dimension.columns.values()]
+    fixed = xr.Dataset(parts.fixed, attrs=attributes).set_coords(columns)
+    layout = Layout(fixed, parts.declared, sizes, drawn_names)
     check_recorded_bytes(layout.trace_bytes)
     if (size := layout.file_bytes - layout.trace_bytes) > limits.RESULT_BYTES:
         largest = max(layout.variables.keys() - recorded, key=lambda name: layout.nbytes([name]))
-        sizes = " × ".join(f"{layout.fixed.sizes[d]:,} {d}" for d in layout.variables[largest].dims)
+        sizes = " × ".join(f"{layout.sizes[d]:,} {d}" for d in layout.variables[largest].dims)
         raise UserError(
             f"metrics: the results would take {in_bytes(size)}, past the limit of "
             f"{in_bytes(limits.RESULT_BYTES)}; '{largest}' alone is {sizes}. Split the sweep, or "
@@ -173,13 +205,16 @@ def in_bytes(size: float) -> str:
     return f"{size:,.0f} {unit}" if size >= 100 else f"{size:.3g} {unit}"
 
 
-class _Parts:
+class _Names:
     """Collects the dataset's names, which come from several plugins, and refuses a clash."""
 
     def __init__(self) -> None:
         self.fixed: dict[str, xr.Variable] = {}
         self.declared: dict[str, Declared] = {}
         self._taken: set[str] = set()
+
+    def is_free(self, name: str) -> bool:
+        return name not in self._taken
 
     def reserve(self, name: str) -> None:
         if name in self._taken:
@@ -193,8 +228,10 @@ class _Parts:
         self.reserve(name)
         self.fixed[name] = variable
 
-    def coordinate(self, name: str, values: np.ndarray, attrs: dict[str, str]) -> None:
-        self.add(name, xr.Variable(name, values, attrs, encoding={"_FillValue": None}))
+    def coordinate(
+        self, name: str, values: np.ndarray, attrs: dict[str, str], along: str = ""
+    ) -> None:
+        self.add(name, xr.Variable(along or name, values, attrs, encoding={"_FillValue": None}))
 
     def declare(
         self, name: str, dims: tuple[str, ...], dtype: type, long_name: str, units: str, **more: Any
@@ -204,7 +241,7 @@ class _Parts:
 
 
 def _declare_metrics(
-    parts: _Parts, members: Sequence[Member], swept: tuple[str, ...], keep_trials: bool
+    parts: _Names, members: Sequence[Member], swept: tuple[str, ...], keep_trials: bool
 ) -> list[str]:
     infos: dict[str, list[MetricInfo]] = {}
     for member in members:
@@ -229,9 +266,6 @@ def _declare_metrics(
         parts.declare(f"{name}_n", dims, np.int32, f"trials in which {title} is defined", "")
         if keep_trials:
             parts.declare(f"{name}_trials", (*swept, "trial", *inner), float, title, units)
-        if keep_trials and pooled:
-            without = f"{title} without the trial"
-            parts.declare(f"{name}_jackknife", (*swept, "trial", *inner), float, without, units)
     for name, found_axes in axes.items():
         values = [tidy(axis.values) for axis in found_axes]
         if any(len(np.unique(each)) != len(each) or not len(each) for each in values):
@@ -241,8 +275,42 @@ def _declare_metrics(
     return list(infos)
 
 
+def _declare_extras(
+    parts: _Names, members: Sequence[Member], swept: tuple[str, ...], metrics: list[str]
+) -> list[str]:
+    time_unit = _either(member.time_unit for member in members)
+    wanted: dict[str, tuple[Any, ...]] = {
+        "unstable": (swept, np.int32, "trials whose step was unstable", ""),
+        "stable_dt": (swept, float, "a step that would be stable", time_unit),
+    }
+    for name in metrics:
+        if parts.declared[name].attrs["pooled"] and (each := parts.declared.get(f"{name}_trials")):
+            title = f"{each.attrs['long_name']} without the trial"
+            wanted[f"{name}_jackknife"] = each.dims, float, title, each.attrs["units"]
+    names = list(filter(parts.is_free, wanted))
+    for name in names:
+        parts.declare(name, *wanted[name])
+    return names
+
+
+def _declare_drawn(
+    parts: _Names, drawn: dict[str, tuple[str, ...]], sizes: dict[str, int]
+) -> dict[str, str]:
+    names, room = {}, _DRAWN_BYTES
+    for key, dims in drawn.items():
+        name, size = "drawn_" + re.sub(r"\W", "_", key), 8 * math.prod(sizes[dim] for dim in dims)
+        if 0 < size <= room and parts.is_free(name):
+            parts.declare(name, dims, float, f"{key} as drawn", "", drawn=key)
+            names[key], room = name, room - size
+    return names
+
+
 def _declare_traces(
-    parts: _Parts, members: Sequence[Member], swept: tuple[str, ...], traces: int
+    parts: _Names,
+    members: Sequence[Member],
+    swept: tuple[str, ...],
+    points: int,
+    sizes: dict[str, int],
 ) -> list[str]:
     members = [member for member in members if member.recorded]
     names = list(dict.fromkeys(name for member in members for name in member.recorded))
@@ -251,19 +319,27 @@ def _declare_traces(
     clocks = {member.clock for member in members}
     if not all(clock.samples for clock in clocks):
         raise UserError("record.every is more than the measured steps. Give a smaller number.")
+    over = {n: "edge" if any(n in m.on_edges for m in members) else "node" for n in names}
+    for name in (name for name in names if over[name] == "edge"):
+        if any(name in member.recorded and name not in member.on_edges for member in members):
+            raise UserError(
+                f"record.variables: '{name}' belongs to the nodes in some of the swept options, "
+                "and to the edges in others. Run those options apart."
+            )
+    traces = points * sizes["trial"] * sum(sizes[dim] for dim in over.values())
     # Before the times are allocated.
-    check_recorded_bytes(8 * len(names) * traces * max(clock.samples for clock in clocks))
+    check_recorded_bytes(8 * traces * max(clock.samples for clock in clocks))
     longest = 8 * max(clock.samples for clock in clocks)
     check_recorded_bytes(longest, limits.RUN_BYTES, "each trace")
     attrs = {"long_name": "time", "units": _either(member.time_unit for member in members)}
     parts.coordinate("time", _union(clock.times() for clock in clocks), attrs)
     for name in names:
         units = _either(member.recorded[name] for member in members if name in member.recorded)
-        parts.declare(name, (*swept, "trial", "node", "time"), float, name, units)
+        parts.declare(name, (*swept, "trial", over[name], "time"), float, name, units)
     return names
 
 
-def _label(network: "Network", position: int, nodes: np.ndarray) -> int | str:
+def _label(network: Graph, position: int, nodes: np.ndarray) -> int | str:
     return str(network.labels[position]) if nodes.dtype.kind == "U" else network.labels[position]
 
 

@@ -5,6 +5,7 @@ import shlex
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from numbers import Integral
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import xarray as xr
 
 from motiflab.errors import UserError
 from motiflab.results.folder import RESULTS, Folder, check_version
+from motiflab.results.writing import NETCDF
 
 _BYTES_READ_AT_ONCE = 256 * 10**6
 
@@ -67,9 +69,21 @@ def open_file(path: Path) -> xr.Dataset:
 
 def open_netcdf(path: Path) -> xr.Dataset:
     # An absolute path, since NetCDF would take some relative ones for addresses.
-    return xr.open_dataset(
-        path.resolve(), engine="netcdf4", decode_times=False, decode_timedelta=False
-    )
+    with NETCDF:
+        store = xr.backends.NetCDF4DataStore.open(str(path.resolve()), lock=NETCDF)
+        try:
+            dataset = xr.open_dataset(store, decode_times=False, decode_timedelta=False)
+        except BaseException:
+            store.close()
+            raise
+    dataset.set_close(partial(_close, store))
+    dataset.encoding["source"] = str(path.resolve())
+    return dataset
+
+
+def _close(store: xr.backends.NetCDF4DataStore) -> None:
+    with NETCDF:
+        store.close()
 
 
 def _load_file(path: Path) -> xr.Dataset:

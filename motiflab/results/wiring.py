@@ -2,15 +2,49 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
 
-if TYPE_CHECKING:
-    from motiflab.graphs.network import Network
+from motiflab import limits
+from motiflab.graphs.network import Network
 
 T = TypeVar("T")
+
+_MOST_EDGES = 10_000_000
+_MOST_EDGES_IF_COMPLETE = 1_000_000
+_BYTES_PER_EDGE = 24
+# NetCDF keeps each text as an object of its own, unless it is given as characters.
+_MOST_SEPARATE_TEXTS = 20_000
+
+
+class Outline(NamedTuple):
+    """What is kept of a network whose edges are too many to store."""
+
+    labels: tuple[int, ...] | tuple[str, ...]
+    inhibitory: np.ndarray
+    group: np.ndarray | None
+    input: int
+    output: int
+    summary: str
+    edge_count: int
+    is_complete: bool
+    wiring_digest: str
+
+    @classmethod
+    def of(cls, network: "Graph") -> "Outline":
+        return cls(*(getattr(network, name) for name in cls._fields))
+
+
+Graph = Network | Outline
+
+
+def edges_fit(graph: Graph, copies: int = 1) -> bool:
+    """Whether the results can hold that many graphs of this size."""
+    most = _MOST_EDGES_IF_COMPLETE if graph.is_complete else _MOST_EDGES
+    size = copies * graph.edge_count * _BYTES_PER_EDGE
+    return graph.edge_count <= most and size <= limits.RESULT_BYTES
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,44 +70,71 @@ class Spread(Generic[T]):
         return xr.Variable(index.dims, np.array(values)[index.values])
 
 
-def node_labels(networks: Sequence["Network"]) -> np.ndarray:
+def node_labels(networks: Sequence[Graph]) -> np.ndarray:
     """Numbers, sorted, unless some label is text."""
-    labels = dict.fromkeys(label for network in networks for label in network.labels)
-    if any(isinstance(label, str) for label in labels):
-        return np.array(list(dict.fromkeys(map(str, labels))))
-    return np.array(sorted(labels))
+    distinct = dict.fromkeys(network.labels for network in networks)
+    if any(isinstance(labels[0], str) for labels in distinct):
+        return np.array(list(dict.fromkeys(str(label) for each in distinct for label in each)))
+    first, *others = map(np.array, distinct)
+    return np.unique(np.concatenate([first, *others])) if others else first
 
 
-def wiring_variables(graphs: Spread["Network"], nodes: np.ndarray) -> dict[str, xr.Variable]:
-    networks = graphs.options
-    index = graphs.where([(n.labels, *(a.tobytes() for a in graph_arrays(n))) for n in networks])
-    text = nodes.dtype.kind == "U"
-    edges = max(len(network.source) for network in networks)
-    padded = any(len(network.source) < edges for network in networks)
-    blank: Any = "" if text else np.nan if padded else 0
-    ends = np.full((2, len(networks), edges), blank, nodes.dtype if text else type(blank))
-    weights = np.full((len(networks), edges), np.nan)
-    types = np.full((len(networks), len(nodes)), "", "U1")
+def node_places(labels: Any, nodes: np.ndarray) -> np.ndarray:
+    """Where a graph's labels stand in the coordinate `node`."""
     order = np.argsort(nodes)
-    for row, network in enumerate(networks):
-        labels, count = np.array(network.labels).astype(nodes.dtype), len(network.source)
-        ends[:, row, :count] = labels[network.source], labels[network.target]
-        weights[row, :count] = network.weight
-        places = order[np.searchsorted(nodes, labels, sorter=order)]
-        types[row, places] = np.where(network.inhibitory, "I", "E")
+    return order[np.searchsorted(nodes, np.array(labels).astype(nodes.dtype), sorter=order)]
+
+
+def wiring_variables(graphs: Spread[Any], nodes: np.ndarray) -> dict[str, xr.Variable]:
+    """Of an `Outline` only the number of edges is stored."""
+    networks = graphs.options
+    index = graphs.where([(n.wiring_digest, np.array(n.group).tobytes()) for n in networks])
 
     def over(dim: str, table: np.ndarray, long_name: str) -> xr.Variable:
-        attrs = {"long_name": long_name, "units": ""}
-        return xr.Variable((*index.dims, dim), table[index.values], attrs)
+        # With one graph, a view: its edges may be many.
+        rows = table[index.values if index.ndim else int(index)]
+        variable = xr.Variable((*index.dims, dim), rows, {"long_name": long_name, "units": ""})
+        if dim == "node" and "trial" in index.dims and (variable == variable[{"trial": 0}]).all():
+            variable = variable[{"trial": 0}]
+        if dim == "node" and len(nodes) > _MOST_SEPARATE_TEXTS:
+            variable.encoding = {"dtype": "S1", "char_dim_name": f"{table.dtype.itemsize} bytes"}
+        return variable
 
-    return {
-        "node_type": over("node", types, "excitatory (E) or inhibitory (I)"),
+    types = _by_node(networks, nodes, [np.where(n.inhibitory, "I", "E") for n in networks])
+    found = {"node_type": over("node", types, "excitatory (E) or inhibitory (I)")}
+    if any(network.group is not None for network in networks):
+        groups = [np.array("" if n.group is None else n.group, str) for n in networks]
+        found["node_group"] = over("node", _by_node(networks, nodes, groups), "group")
+    if any(isinstance(network, Outline) for network in networks):
+        found["edge_count"] = graphs.gather([network.edge_count for network in networks])
+        found["edge_count"].attrs = {"long_name": "edges, which are not stored", "units": ""}
+        return found
+    ends, weights = _edge_tables(networks, nodes)
+    return found | {
         "edge_source": over("edge", ends[0], "the node that the edge leaves"),
         "edge_target": over("edge", ends[1], "the node that the edge reaches"),
         "edge_weight": over("edge", weights, "signed weight, without g"),
     }
 
 
-def graph_arrays(network: "Network") -> list[np.ndarray]:
-    arrays = (network.inhibitory, network.source, network.target, network.weight)
-    return [np.asarray(array, "<f8") for array in arrays]
+def _by_node(networks: Sequence[Graph], nodes: np.ndarray, texts: list[np.ndarray]) -> np.ndarray:
+    table = np.full((len(networks), len(nodes)), "", max(text.dtype for text in texts))
+    for row, network, text in zip(table, networks, texts, strict=True):
+        row[node_places(network.labels, nodes)] = text
+    return table
+
+
+def _edge_tables(networks: Sequence[Network], nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The ends over (end, graph, edge), and the weights over (graph, edge)."""
+    text = nodes.dtype.kind == "U"
+    edges = max(network.edge_count for network in networks)
+    padded = any(network.edge_count < edges for network in networks)
+    blank: Any = "" if text else np.nan if padded else 0
+    ends = np.full((2, len(networks), edges), blank, nodes.dtype if text else type(blank))
+    weights = np.full((len(networks), edges), np.nan)
+    for row, network in enumerate(networks):
+        labels, count = np.array(network.labels).astype(nodes.dtype), network.edge_count
+        ends[0, row, :count] = labels[network.source]
+        ends[1, row, :count] = labels[network.target]
+        weights[row, :count] = network.weight
+    return ends, weights

@@ -5,6 +5,7 @@ import json
 import os
 import platform
 import shutil
+import threading
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -19,8 +20,29 @@ from motiflab.errors import UserError
 if TYPE_CHECKING:
     import xarray as xr
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 PARTIAL = ".partial"
+
+
+class _LibraryLock:
+    """The NetCDF library crashes if two threads are in it at once, even for two files."""
+
+    def __init__(self) -> None:
+        lock = threading.RLock()
+        self.acquire, self.release = lock.acquire, lock.release
+
+    def __enter__(self) -> None:
+        self.acquire()
+
+    def __exit__(self, *_: object) -> None:
+        self.release()
+
+    def __reduce__(self) -> str:
+        """A copy of a dataset that reads on demand shares the lock."""
+        return "NETCDF"
+
+
+NETCDF: Any = _LibraryLock()
 
 
 class WriteError(UserError):
@@ -72,7 +94,8 @@ def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:
     dataset.attrs = _storable({"format_version": FORMAT_VERSION, **versions(), **dataset.attrs})
     for variable in dataset.variables.values():
         variable.attrs = _storable(variable.attrs)
-    dataset.to_netcdf(path.absolute(), engine="netcdf4")
+    with NETCDF:
+        dataset.to_netcdf(path.absolute(), engine="netcdf4")
 
 
 @cache
