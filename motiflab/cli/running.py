@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from motiflab.execution.legacy import Legacy
 
 
-def run_command(sweep: Sweep, launcher: "DictConfig | None" = None, legacy: "Legacy | None" = None) -> int:
+def run_command(
+    sweep: Sweep, launcher: "DictConfig | None" = None, legacy: "Legacy | None" = None
+) -> int:
     """Returns the exit status. `launcher` is the composed config with its `hydra` node."""
     return execute(sweep, launcher, draw, legacy)
 

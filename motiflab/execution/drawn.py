@@ -61,7 +61,12 @@ def drawn_values(sweep: Sweep, layout: Layout) -> Iterator[tuple[str, np.ndarray
 
 
 def _fill(
-    flat: np.ndarray, cells: np.ndarray, family: Family, points: np.ndarray, key: str, layout: Layout
+    flat: np.ndarray,
+    cells: np.ndarray,
+    family: Family,
+    points: np.ndarray,
+    key: str,
+    layout: Layout,
 ) -> None:
     sim = family.sim
     if key == GRAPH_SEED:

@@ -10,9 +10,9 @@ from motiflab.errors import UserError
 from motiflab.execution.cores import usable_cores
 from motiflab.execution.failures import Failure, record_failure
 from motiflab.execution.identity import CODE, code_of
-from motiflab.execution.store import RELEASE
 from motiflab.execution.jobs import alive
 from motiflab.execution.schedule import Cost, Schedule
+from motiflab.execution.store import RELEASE
 from motiflab.execution.work import Worker
 from motiflab.results.chunks import Span, stored_spans
 from motiflab.results.folder import Folder

@@ -21,11 +21,11 @@ from motiflab import registry
 from motiflab.errors import UserError, counted
 from motiflab.execution import schedule as scheduling
 from motiflab.execution.cores import usable_cores
+from motiflab.execution.identity import plugins_used
 from motiflab.execution.job import run_job
 from motiflab.execution.jobs import SLURM_MARK, in_slurm_queue, running, watch
 from motiflab.execution.schedule import Schedule
 from motiflab.execution.store import Store
-from motiflab.execution.identity import plugins_used
 from motiflab.execution.terminal import Terminal, in_time
 from motiflab.results.chunks import Span
 from motiflab.results.writing import atomically, writing

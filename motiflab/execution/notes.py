@@ -55,8 +55,8 @@ class Notes:
             *self._idle_keys(),
             *([layout.fixed.attrs["wiring"]] if "wiring" in layout.fixed.attrs else []),
             *(
-                f"The values drawn for {key} are not stored, as they are too many. They depend only "
-                "on sim.seed, the trial and the key, so a run with fewer trials stores the first."
+                f"The values drawn for {key} are not stored, as they are too many. They depend "
+                "only on sim.seed, the trial and the key, so a run with fewer trials stores theirs."
                 for key in drawn
                 if key not in layout.drawn
             ),

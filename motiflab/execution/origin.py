@@ -1,6 +1,5 @@
 """From finished results back to the sweep that made them, for `check` and `extend`."""
 
-import csv
 import shlex
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,14 +12,21 @@ import xarray as xr
 
 from motiflab.config.compose import plan
 from motiflab.errors import UserError
-from motiflab.execution.identity import OtherSweep, as_text
+from motiflab.execution.identity import OtherSweep
 from motiflab.execution.store import require_result_of
-from motiflab.execution.survey import Survey, survey
+from motiflab.execution.survey import survey
 from motiflab.sweep.dimension import POINTS
 from motiflab.sweep.plan import Sweep
 
 # Keys that say where and how a command ran, rather than what it computed.
-_OF_THE_OCCASION = ("output.dir", "dry_run", "hydra/", "hydra.launcher", "hydra.run.", "hydra.sweep.")
+_OF_THE_OCCASION = (
+    "output.dir",
+    "dry_run",
+    "hydra/",
+    "hydra.launcher",
+    "hydra.run.",
+    "hydra.sweep.",
+)
 _MOST_VALUES_IN_CONFIG = 10_000
 
 
@@ -46,7 +52,8 @@ class Origin:
 
     recipe: Recipe
     sweep: Sweep
-    survey: Survey
+    scratch: Path
+    """A folder for files that the recipe names, which lasts as long as this does."""
 
 
 def key_of(override: str) -> str:
@@ -68,8 +75,8 @@ def origin_of(dataset: xr.Dataset) -> Iterator[Origin]:
     if attrs.get("kind") != "sweep" or not {"identity", "config", "command"} <= attrs.keys():
         raise UserError(f"{source} is not the result of a sweep. Give a sweep's output folder.")
     homes = [Path.cwd()]
-    if "source" in dataset.encoding and (source.parent / attrs.get("directory", "")).is_dir():
-        homes += [(source.parent / attrs["directory"]).resolve()] if "directory" in attrs else []
+    if {"source", "directory"} <= {*dataset.encoding, *attrs}:
+        homes += filter(Path.is_dir, [(source.parent / attrs["directory"]).resolve()])
     errors: list[UserError] = []
     with tempfile.TemporaryDirectory(prefix="motiflab-") as scratch, ExitStack() as inside:
         recipes = _recipes(dataset, Path(scratch))
@@ -79,24 +86,14 @@ def origin_of(dataset: xr.Dataset) -> Iterator[Origin]:
                 inside.enter_context(chdir(home))
             try:
                 sweep = recipe.plan()
-                found = survey(sweep)
-                require_result_of(dataset, sweep, found, source.parent)
+                require_result_of(dataset, sweep, survey(sweep), source.parent)
             except UserError as error:
                 errors.append(error)
             else:
                 break
         else:
             raise _refusal(errors, source)
-        yield Origin(recipe, sweep, found)
-
-
-def write_table(path: Path, columns: Mapping[str, Sequence[Any]]) -> None:
-    def cell(value: Any) -> Any:
-        return "" if value != value else as_text(value) if isinstance(value, bool) else value
-
-    with path.open("w", encoding="utf-8", newline="") as file:
-        rows = zip(*(map(cell, values) for values in columns.values()), strict=True)
-        csv.writer(file).writerows([list(columns), *rows])
+        yield Origin(recipe, sweep, Path(scratch))
 
 
 def _recipes(dataset: xr.Dataset, scratch: Path) -> list[Recipe]:
@@ -109,15 +106,12 @@ def _recipes(dataset: xr.Dataset, scratch: Path) -> list[Recipe]:
     config = scratch / "stored.yaml"
     config.write_text(dataset.attrs["config"], encoding="utf-8")
     keyed = {each.attrs["key"]: each for each in dataset.coords.values() if "key" in each.attrs}
-    columns = {k: c.values.tolist() for k, c in keyed.items() if c.name not in c.dims and c.ndim}
-    long = {k: c.values for k, c in keyed.items() if c.size > _MOST_VALUES_IN_CONFIG}
-    long = {key: values for key, values in long.items() if key not in (*columns, POINTS)}
-    recipes = [Recipe(typed), Recipe([f"experiment={config.as_posix()}"], long, project=False)]
-    if columns:
-        write_table(table := scratch / "points.csv", columns)
-        override = f"{POINTS}={table.as_posix()}"
-        recipes += [Recipe([*r.overrides, override], r.swept, r.project) for r in recipes]
-    return recipes
+    long = {
+        key: each.values
+        for key, each in keyed.items()
+        if each.size > _MOST_VALUES_IN_CONFIG and each.name in each.dims and key != POINTS
+    }
+    return [Recipe(typed), Recipe([f"experiment={config.as_posix()}"], long, project=False)]
 
 
 def _refusal(errors: list[UserError], source: Path) -> UserError:

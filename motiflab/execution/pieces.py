@@ -49,10 +49,15 @@ class Runs:
         """As the results hold them. All the trials must be here."""
         outcome = pool_trials(self.observation, self.findings, keep_trials)
         nodes = {"node": np.array(self.observation.system.batch.network.labels)}
-        blocks = {"diverged": Block(outcome.diverged, {}), **health(outcome.unstable, outcome.stable_dt)}
+        blocks = {
+            "diverged": Block(outcome.diverged, {}),
+            **health(outcome.unstable, outcome.stable_dt),
+        }
         for name, info in self.member.metrics.items():
             coords = nodes | ({info.axis.name: tidy(info.axis.values)} if info.axis else {})
-            for end, values in zip(("", "_se", "_n", "_trials"), outcome.metrics[name], strict=True):
+            for end, values in zip(
+                ("", "_se", "_n", "_trials"), outcome.metrics[name], strict=True
+            ):
                 if values is not None:
                     blocks[name + end] = Block(values, coords)
             if name in outcome.left_out:
@@ -97,7 +102,9 @@ def joined(
     traces: dict[str, OnDisk] = {}
     rows = sources[0][1]
     runs = rows.stop - rows.start, trials
-    events = [p.blocks[EVENT_TIME].values.shape[2:] for p, _, _ in sources if EVENT_TIME in p.blocks]
+    events = [
+        p.blocks[EVENT_TIME].values.shape[2:] for p, _, _ in sources if EVENT_TIME in p.blocks
+    ]
     if events:
         arrays[EVENT_TIME] = np.full((*runs, *max(events)), np.nan)
     for piece, rows, own, new in _without_overlap(sources):

@@ -40,7 +40,12 @@ Draw = Callable[[xr.Dataset, Path], Iterable[Path]]
 """Saves a result's pictures in a folder, and names them."""
 
 
-def execute(sweep: Sweep, launcher: "DictConfig | None" = None, draw: Draw | None = None, legacy: "Legacy | None" = None) -> int:
+def execute(
+    sweep: Sweep,
+    launcher: "DictConfig | None" = None,
+    draw: Draw | None = None,
+    legacy: "Legacy | None" = None,
+) -> int:
     """Carry out a command and return its exit status.
 
     `launcher` is the composed config with its `hydra` node, whose launcher gets the work.
@@ -189,7 +194,9 @@ def _attempt(
         whole = points - sum(map(len, store.lacking()))
         text = f"{whole:,} of {counted(points, 'point')} are stored"
         terminal.row("resuming", f"{text}; {counted(total - stored, 'run')} to go")
-    worker = Worker(sweep, schedule, store.chunks, threads, terminal.compiling, members=found.members)
+    worker = Worker(
+        sweep, schedule, store.chunks, threads, terminal.compiling, members=found.members
+    )
     if missing and launch:
         trouble = launch.run(store, terminal)
     elif missing:

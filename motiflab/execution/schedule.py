@@ -155,10 +155,10 @@ class Schedule:
                 things = things[room:]
 
         def add(share: list[Span], points: range, trials: range | None) -> None:
-            if share and share[-1].points.stop == points.start and share[-1].trials == trials:
-                # Only a span that was given may hold some trials of several families.
-                if trials is None or points.start not in self._starts:
-                    points = range(share.pop().points.start, points.stop)
+            follows = share and (share[-1].points.stop, share[-1].trials) == (points.start, trials)
+            # The next family may have another number of trials.
+            if follows and (trials is None or points.start not in self._starts):
+                points = range(share.pop().points.start, points.stop)
             share.append(Span(points, trials))
 
         for span in spans:

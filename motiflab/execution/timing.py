@@ -40,7 +40,10 @@ def _by_equations(schedule: Schedule, spans: list[Span]) -> list[list[Span]]:
     groups: dict[str, list[Span]] = {}
     for span in spans:
         for family, own in schedule.families(span.points):
-            group, start = groups.setdefault(schedule.costs[family].equations, []), schedule.start_of(family)
+            group, start = (
+                groups.setdefault(schedule.costs[family].equations, []),
+                schedule.start_of(family),
+            )
             group.append(Span(range(start + own.start, start + own.stop), span.trials))
     return list(groups.values())
 

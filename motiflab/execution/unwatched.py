@@ -37,6 +37,8 @@ def watch_afterwards(sweep: Sweep, store: Store, spans: list[Span], threads: int
         for piece, tally in zip(pieces, run_trials(batches, threads=threads), strict=True):
             found = tally.findings()
             by_point = found.unstable.sum(axis=1), np.fmin.reduce(found.stable_dt, axis=1)
-            piece.blocks.update(health(*(found.unstable, found.stable_dt) if span.trials else by_point))
+            piece.blocks.update(
+                health(*(found.unstable, found.stable_dt) if span.trials else by_point)
+            )
         write_chunk(path, pieces)
     return ""

@@ -98,7 +98,8 @@ class Worker:
                 if trials and chunk:
                     # Another job may be pooling the same points, and taking their chunks away.
                     with suppress(DamagedChunk):
-                        self.pool(range(min(s.points.start for s in chunk), chunk[-1].points.stop))
+                        starts, stops = zip(*((p.start, p.stop) for p, _ in chunk), strict=True)
+                        self.pool(range(min(starts), max(stops)))
 
     def pool(self, points: range) -> None:
         """Give a whole chunk to those of the points whose trials are all stored, but apart."""
@@ -207,7 +208,9 @@ class Worker:
 
         def write(some: list[Span]) -> None:
             for points, trials in some:
-                inside = (r for r in every if r.points[0] < points.stop > points.start <= r.points[-1])
+                inside = (
+                    r for r in every if r.points[0] < points.stop and r.points[-1] >= points.start
+                )
                 runs = [each.among(points) for each in inside]
                 how = self.sweep.output.trials, len(self.schedule.points)
                 pieces = [each.apart() if trials else each.pooled(*how) for each in runs]
@@ -252,7 +255,9 @@ class Worker:
                 )
             self._confirmed.add(cost.equations)
             member = member_of(first, description)
-        return _Share(self.schedule.start_of(index) + points, family.positions(points), member, batch)
+        return _Share(
+            self.schedule.start_of(index) + points, family.positions(points), member, batch
+        )
 
 
 def _trace_places(share: _Share, file: TraceFile) -> dict[str, OnDisk]:

@@ -14,6 +14,7 @@ import xarray as xr
 import motiflab
 from motiflab import cli, registry
 from motiflab.config.compose import plan
+from motiflab.engine import simulate
 from motiflab.execution import schedule
 from motiflab.execution.run import compute
 
@@ -107,3 +108,16 @@ def lab(tmp_path, monkeypatch, capsys):
         process.communicate()
     monkeypatch.undo()
     registry.refresh()
+
+
+@pytest.fixture
+def runs(monkeypatch):
+    """The trials of each point that the engine is given."""
+    given, real = [], simulate.run_trials
+
+    def spy(batches, **options):
+        given.extend(batch.trials for batch in batches for _ in range(batch.size))
+        return real(batches, **options)
+
+    monkeypatch.setattr(simulate, "run_trials", spy)
+    return given

@@ -63,7 +63,7 @@ def test_a_dry_run_estimates_and_writes_nothing(lab):
     # 10 points × 16 trials × 2 nodes × 50 samples × 8 bytes, and the metrics.
     for wanted in ("model_level 10", "time 50", "160 runs", "129 kB", "roughly"):
         assert wanted in text
-    assert [path.name for path in Path().iterdir()] == ["plugins"]
+    assert {path.name for path in Path().iterdir()} == {"plugins", "measured"}
 
 
 @pytest.mark.parametrize(

@@ -66,13 +66,13 @@ def test_resume_waits_for_jobs_that_outlived_their_command(lab):
 
 
 def test_a_job_keeps_to_its_cores(lab, monkeypatch):
-    asked, real = set(), simulate.simulate
+    asked, real = set(), simulate.run_trials
 
     def spy(batches, *, threads, **options):
         asked.add(threads)
         return real(batches, threads=threads, **options)
 
-    monkeypatch.setattr(simulate, "simulate", spy)
+    monkeypatch.setattr(simulate, "run_trials", spy)
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
     assert lab.main("model=leak", "sim.threads=8", "output.plot=false", *IN_THIS_PROCESS)[0] == 0
     assert asked == {1}
@@ -95,8 +95,8 @@ def test_a_job_that_finds_an_edited_plugin_computes_nothing(lab, monkeypatch):
 def test_a_cluster_job_gets_minutes_and_the_array_stays_within_the_limit(points, jobs):
     schedule = Schedule([Cost(points, 20, 1.0, 100)])
     launch = Launch(launcher_config(["hydra/launcher=submitit_slurm"]), plan([]))
-    assert len(launch.shares(schedule, [schedule.everything])) == jobs
-    warned = "timeout_min" in launch.describe(schedule, [schedule.everything])
+    assert len(launch.shares(schedule, schedule.everything)) == jobs
+    warned = "timeout_min" in launch.describe(schedule, schedule.everything)
     assert warned == (jobs == 1000)
 
 

@@ -91,8 +91,8 @@ def test_missing_foreign_and_newer_files_are_refused(file):
     with pytest.raises(UserError, match=r"such as .*mes résultats"):
         load(file.parents[1])
     with netCDF4.Dataset(file, "a") as newer:
-        newer.format_version = 2
-    with pytest.raises(UserError, match=r"format_version 2.*Upgrade"):
+        newer.format_version = 3
+    with pytest.raises(UserError, match=r"format_version 3.*Upgrade"):
         load(file)
     xr.Dataset({"rain": ("day", [1.0])}).to_netcdf(file)
     with pytest.raises(UserError, match="no motiflab result"):

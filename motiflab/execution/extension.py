@@ -1,0 +1,166 @@
+"""Plans a finished sweep again, with more values or more trials."""
+
+import csv
+import json
+import shlex
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from motiflab.errors import UserError
+from motiflab.execution.legacy import Legacy
+from motiflab.execution.origin import Origin, key_of
+from motiflab.results.writing import atomically
+from motiflab.sweep.dimension import POINTS, Dimension
+from motiflab.sweep.plan import Sweep
+
+TRIALS = "sim.trials"
+_FIXED = ("metrics", "experiment")
+OF_THE_COMMAND = ("output.dir", "output.plot", "sim.threads", "dry_run")
+
+
+def extended(
+    origin: Origin, dataset: xr.Dataset, overrides: Sequence[str], folder: Path
+) -> tuple[Sweep, Legacy]:
+    """The whole new sweep, and what it can take from the old one in `folder`."""
+    old, recipe = origin.sweep, origin.recipe
+    more = [each for each in overrides if key_of(each) in OF_THE_COMMAND]
+    swept: dict[str, list[Any]] = {}
+    old_trials: np.ndarray | None = None
+    for override in (each for each in overrides if key_of(each) not in OF_THE_COMMAND):
+        key = key_of(override)
+        is_fixed = key.startswith(("output.", "record.", "metrics@")) or key in _FIXED
+        if is_fixed and key not in old.by_key:
+            raise UserError(
+                f"{override}: extend adds values or raises {TRIALS}, and keeps what is measured "
+                f"and stored. To change {key}, run the sweep again."
+            )
+        alone = recipe.plan([override])
+        if key == TRIALS and key not in old.by_key and key not in alone.by_key:
+            old_trials = _raised_trials(old, alone, override)
+            more.append(override)
+        elif key == POINTS:
+            more += _joined_table(old, alone, origin.scratch)
+        else:
+            given = _values_of(alone, key) or _refuse_key(override)
+            swept[key] = _merged(
+                swept.get(key) or _values_of(old, key) or _refuse_key(override), given
+            )
+    new = recipe.plan(more, swept)
+    if not recipe.project or POINTS in map(
+        key_of, more
+    ):  # its command would name a file of the moment
+        new = replace(new, command=shlex.join(["motiflab", "extend", str(folder), *overrides]))
+    places = _places(old, new)
+    if all((each >= 0).all() for each in places) and old_trials is None:
+        raise UserError(
+            f"{folder} holds all of that already. Give new values of a key, or a higher {TRIALS}."
+        )
+    return new, Legacy(dataset, places, old_trials, folder)
+
+
+def _refuse_key(override: str) -> Any:
+    raise UserError(
+        f"{override}: that key had no one value in the old sweep, so none can be added to it. "
+        "Extend a key that was swept or that all the points share."
+    )
+
+
+def _raised_trials(old: Sweep, new: Sweep, override: str) -> np.ndarray | None:
+    """The old count at each flat position of the old grid; None if nothing is added."""
+    was, now = (sweep.identity(graphs=False) for sweep in (old, new))
+    if tied := [key for key in now if key != TRIALS and now[key] != was.get(key)]:
+        raise UserError(f"{override} would change {tied[0]} too. Run the sweep again instead.")
+    counts, total = np.zeros(old.size, np.int64), new.families[0].sim.trials
+    for family in old.families:
+        counts[family.positions()] = family.sim.trials
+    if total < counts.max():
+        raise UserError(
+            f"{override}: the sweep has {counts.max():,} trials, and extend only adds. Give the "
+            "new total."
+        )
+    return None if counts.min() == total else counts
+
+
+def _values_of(sweep: Sweep, key: str) -> list[Any]:
+    """A swept key's values, or else the one that all points have; empty if there is none."""
+    if dimension := sweep.by_key.get(key):
+        return dimension.mixed or dimension.values.tolist()
+    found = []
+    for variant in sweep.variants:
+        if key in variant.followed:
+            return []
+        named = {f"{kind}@{name}": plugin for name, (kind, plugin) in variant.named.items()}
+        values = variant.plugins | named | variant.values | variant.formulas
+        found += [values[key]] if key in values else []
+    return found[:1] if found and found.count(found[0]) == len(found) else []
+
+
+def _merged(old: list[Any], given: list[Any]) -> list[Any]:
+    """Numbers that were in order stay so."""
+    known = set(map(_text, old))
+    values = old + [value for value in given if _text(value) not in known]
+    if all(type(value) in (int, float) for value in values):
+        for reverse in (False, True):
+            if old == sorted(old, reverse=reverse):
+                return sorted(values, reverse=reverse)
+    return values
+
+
+def _text(value: Any) -> str:
+    """Equal for one value, whether or not it was written as a whole number."""
+    is_whole = isinstance(value, float) and value.is_integer()
+    return json.dumps(int(value) if is_whole else value)
+
+
+def _rows(table: Dimension, keys: Sequence[str]) -> list[str]:
+    columns = (table.columns[key].mixed or table.columns[key].values.tolist() for key in keys)
+    return [json.dumps(list(map(_text, row))) for row in zip(*columns, strict=True)]
+
+
+def _joined_table(old: Sweep, new: Sweep, scratch: Path) -> list[str]:
+    """Overrides for a table with the old rows and the new."""
+    if POINTS not in old.by_key or POINTS not in new.by_key or not new.table:
+        raise UserError(f"{POINTS}: only a sweep that was made from a table takes more rows.")
+    before, given = old.by_key[POINTS], new.by_key[POINTS]
+    if (keys := list(before.columns)) and set(keys) != given.columns.keys():
+        raise UserError(f"{POINTS}={new.table.path}: give it the old columns, {', '.join(keys)}.")
+    known, rows = set(_rows(before, keys)), _rows(given, keys)
+    added = [index for index, row in enumerate(rows) if row not in known]
+    if not added:
+        return []
+    columns = {
+        key: [*before.columns[key].values.tolist(), *given.columns[key].values[added].tolist()]
+        for key in keys
+    }
+    _write_table(table := scratch / "points.csv", columns)
+    return [f"{POINTS}={table.as_posix()}"]
+
+
+def _write_table(path: Path, columns: dict[str, list[Any]]) -> None:
+    def cell(value: Any) -> Any:
+        return "" if value != value else json.dumps(value) if isinstance(value, bool) else value
+
+    with atomically(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        rows = zip(*(map(cell, values) for values in columns.values()), strict=True)
+        csv.writer(file).writerows([list(columns), *rows])
+
+
+def _places(old: Sweep, new: Sweep) -> list[np.ndarray]:
+    """For each dimension of the new sweep, its values' offsets in the old grid, or −1."""
+    strides = np.cumprod([1, *old.shape[::-1]])[-2::-1]
+    stride_of = dict(zip(old.by_key, strides.tolist(), strict=False))
+    places = []
+    for key, dimension in new.by_key.items():
+        if key == POINTS:
+            keys = list(dimension.columns)
+            before, now = _rows(old.by_key[key], keys), _rows(dimension, keys)
+        else:
+            before, now = (list(map(_text, _values_of(sweep, key))) for sweep in (old, new))
+        index = {text: i * stride_of.get(key, 0) for i, text in enumerate(before)}
+        places.append(np.array([index.get(text, -1) for text in now]))
+    return places
