@@ -139,7 +139,7 @@ def run_trials(
                     mine = wiring.setup.integrator()
                     buffers.callback(mine.close)
                 sampled = None
-                if recorder and wiring.observation.recorded:
+                if recorder and wiring.observation.system.batch.record.variables:
                     sampled = partial(_record, recorder, index)
                 wiring.run(mine, tiles, Hooks(keep_going, progress or (lambda _: None), sampled))
 

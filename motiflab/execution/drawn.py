@@ -78,7 +78,7 @@ def _fill(
         return
     step = max(1, _VALUES_AT_ONCE // (len(points) * flat.shape[2]))
     for first in range(0, sim.trials, step):
-        trials = np.arange(first, min(first + step, sim.trials))
+        trials = range(first, min(first + step, sim.trials))
         values = batch.values_of(key, trials)
         if batch.on_edges(key):
             flat[cells, first : first + len(trials), : values.shape[2]] = values

@@ -1,17 +1,13 @@
 """What a run's summary should say of a sweep, gathered family by family."""
 
-import numpy as np
-
 from motiflab import registry
 from motiflab.engine.outcome import Description
 from motiflab.errors import UserError
 from motiflab.execution.identity import plugins_used
 from motiflab.results.layout import Layout, Member
-from motiflab.sweep.batch import Batch, Scattered
+from motiflab.sweep.batch import Batch
 from motiflab.sweep.plan import Family, Sweep
-from motiflab.sweep.subscripts import base_fields
 
-_NOTICEABLE_ROUNDING = 0.01
 _MOST_FROM_THE_ENGINE = 6
 
 
@@ -22,7 +18,6 @@ class Notes:
         self._sweep = sweep
         self._skipped: dict[str, str] = {}
         self._from_engine: dict[str, None] = {}
-        self._rounded: list[str] = []
         self._matters: dict[str, bool] = {}
         """By swept key."""
         self._graphs: set[object] = set()
@@ -31,7 +26,6 @@ class Notes:
     def add(self, family: Family, batch: Batch, description: Description) -> None:
         self._skipped = description.skipped | self._skipped
         self._from_engine |= dict.fromkeys(description.notes)
-        self._rounded = self._rounded or _rounded_delay_notes(batch)
         self._graphs.add(object() if family.has_graph_per_trial else batch.network.digest)
         for key, fields in family.variant.swept_fields.items():
             of_motif = {name for name in fields if name.startswith("motif.")}
@@ -50,7 +44,6 @@ class Notes:
             *registry.notes(registry.lookup(*pair) for pair in plugins_used(sweep)),
             *_skipped_notes(sweep, self._skipped, members),
             *_unmeasured_notes(sweep),
-            *self._rounded,
             *from_engine,
             *self._idle_keys(),
             *([layout.fixed.attrs["wiring"]] if "wiring" in layout.fixed.attrs else []),
@@ -104,18 +97,3 @@ def _unmeasured_notes(sweep: Sweep) -> list[str]:
         "Give metrics=[…] to measure the same for all."
         for model, names in lacking.items()
     ]
-
-
-def _rounded_delay_notes(batch: Batch) -> list[str]:
-    """For the first delay that the step changes noticeably: the results are labelled as typed."""
-    dt = batch.sim.dt
-    for coupling in batch.parts("coupling"):
-        for key, delay in coupling.values.items():
-            if base_fields(coupling.plugin, key) == ["delay"] and not isinstance(delay, Scattered):
-                used = float(np.rint(delay / dt)) * dt
-                if abs(used - delay) > _NOTICEABLE_ROUNDING * delay:
-                    return [
-                        f"Delays are rounded to whole steps: {coupling.prefix}.{key}={delay:g} "
-                        f"acts as {used:g} at sim.dt={dt:g}."
-                    ]
-    return []

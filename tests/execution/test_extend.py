@@ -17,7 +17,8 @@ from motiflab.execution.legacy import stand_ins
 
 SPIKING = (
     "model=izhikevich motif=pair noise.D=8 sim.transient=0 sim.duration=300 sim.trials=3 "
-    "metrics=[rate,cv,snr,psd] record.variables=[v] record.every=300 record.events=true "
+    "metrics=[rate,cv,fourier_response,psd] record.variables=[v] record.every=300 "
+    "record.events=true metrics.cv.pool=true "
 )
 LEAK = "model=leak sim.trials=3 "
 
@@ -59,8 +60,18 @@ def assert_whole(lab, command, folder="new"):
         (LEAK + "sim.seed=0,1 output.trials=true", "sim.trials=5", "sim.trials=5", 4),
         (LEAK + "vars.s=1,2 model.level=normal(0,${vars.s})", "vars.s=3", "vars.s=1,2,3", 3),
         (LEAK + "sim.trials=2,3", "sim.trials=5", "sim.trials=2,3,5", 5),
-        (SPIKING + "model.bias=3,6", "model.bias=4 sim.trials=5", "model.bias=3,4,6 sim.trials=5", 9),
-        (SPIKING + "output.trials=true motif=single,pair sim.duration=200,300", "sim.trials=4", "sim.trials=4", 4),
+        (
+            SPIKING + "model.bias=3,6",
+            "model.bias=4 sim.trials=5",
+            "model.bias=3,4,6 sim.trials=5",
+            9,
+        ),
+        (
+            SPIKING + "output.trials=true motif=single,pair sim.duration=200,300",
+            "sim.trials=4",
+            "sim.trials=4",
+            4,
+        ),
         (SPIKING + "output.trials=true", "sim.duration=400", "sim.duration=300,400", 3),
     ],
 )

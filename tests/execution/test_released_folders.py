@@ -12,11 +12,20 @@ from motiflab import registry
 from motiflab.execution import unwatched
 
 RELEASE = Path(__file__).parents[1] / "fixtures" / "release_1"
-COMMAND = (
-    "model=izhikevich motif=pair sim.trials=3 sim.transient=0 sim.duration=100 "
-    "metrics=[rate,cv,level] metrics.cv.pool=true record.variables=[v] record.every=200 "
-    "record.events=true output.plot=false model.bias=10,20,3000"
-).split()
+COMMAND = [
+    "model=izhikevich",
+    "motif=pair",
+    "sim.trials=3",
+    "sim.transient=0",
+    "sim.duration=100",
+    "metrics=[rate,cv,level]",
+    "metrics.cv.pool=true",
+    "record.variables=[v]",
+    "record.every=200",
+    "record.events=true",
+    "output.plot=false",
+    "model.bias=10,20,3000",
+]
 
 
 @pytest.fixture(autouse=True)
@@ -58,7 +67,9 @@ def test_an_unfinished_sweep_is_resumed(lab, monkeypatch, is_quick):
     found = motiflab.load("unfinished")
     assert_has(found, motiflab.load("finished"))
     wanted = lab.compute(*COMMAND).unstable.values
-    np.testing.assert_equal(found.unstable.values, wanted if is_quick else [np.nan, np.nan, wanted[2]])
+    np.testing.assert_equal(
+        found.unstable.values, wanted if is_quick else [np.nan, np.nan, wanted[2]]
+    )
     assert ("without watching their stability" in text) != is_quick
 
 

@@ -10,7 +10,11 @@ from motiflab.execution import schedule, work
 
 EVERYTHING = (
     *("model=izhikevich", "motif=pair", "noise.D=8", "sim.transient=0", "sim.duration=300"),
-    *("metrics=[rate,cv,snr,psd,clustering]", "metrics.cv.pool=true", "output.trials=true"),
+    *(
+        "metrics=[rate,cv,fourier_response,psd,clustering]",
+        "metrics.cv.pool=true",
+        "output.trials=true",
+    ),
     *("record.variables=[v]", "record.every=300", "record.events=true", "sim.threads=1"),
     *("output.plot=false", "sim.trials=41"),
 )
