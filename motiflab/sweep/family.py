@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import accumulate
@@ -150,7 +150,9 @@ class Family:
                 parts[prefix] = replace(part, values={**part.values, name: scattered})
         return parts
 
-    def _scattered(self, key: str, values: dict[str, Any], holds: Any) -> ScatteredFormula:
+    def _scattered(
+        self, key: str, values: dict[str, Any], holds: Callable[[Network], np.ndarray]
+    ) -> ScatteredFormula:
         variant = self.variant
         prefix, _, name = key.partition(".")
         both_ways = [p for p in variant.simulated if getattr(variant.plugin(p), "both_ways", False)]
