@@ -16,7 +16,7 @@ from motiflab.engine.measuring.observation import Observation
 from motiflab.engine.measuring.tally import Tally, pool_trials
 from motiflab.engine.outcome import Outcome, Recorder, TracePiece
 from motiflab.engine.stepping import lanes
-from motiflab.engine.stepping.integrator import Hooks, Integrator, Wave
+from motiflab.engine.stepping.integrator import Checkpoint, Hooks, Integrator, Wave
 from motiflab.engine.stepping.setup import Setup
 from motiflab.engine.tracing.system import System
 from motiflab.errors import UserError
@@ -99,11 +99,15 @@ def run_trials(
     *,
     threads: int,
     forgiving: bool = False,
+    checkpoints: Sequence[Checkpoint] = (),
     recorder: Recorder | None = None,
     progress: Callable[[float], None] | None = None,
     on_compile: Callable[[], None] | None = None,
 ) -> list[Tally]:
-    """As `simulate`, short of pooling. If `forgiving`, a metric fails only its own points."""
+    """As `simulate`, short of pooling. If `forgiving`, a metric fails only its own points.
+
+    `checkpoints`, if given, has one for each batch.
+    """
     share = 1 if len(batches) >= _BATCHES_PER_THREAD * threads else threads
     tallies: list[Tally] = []
     stopped, dealing = Event(), Lock()
@@ -141,7 +145,9 @@ def run_trials(
                 sampled = None
                 if recorder and wiring.observation.system.batch.record.variables:
                     sampled = partial(_record, recorder, index)
-                wiring.run(mine, tiles, Hooks(keep_going, progress or (lambda _: None), sampled))
+                checkpoint = checkpoints[index] if checkpoints else None
+                hooks = Hooks(keep_going, progress or (lambda _: None), sampled, checkpoint)
+                wiring.run(mine, tiles, hooks)
 
     tasks = deal()
     with ThreadPoolExecutor(threads) as pool:

@@ -12,6 +12,7 @@ import xarray as xr
 import motiflab
 from motiflab.errors import UserError
 from motiflab.execution import data_files
+from motiflab.execution.checkpoints import traces_in_use
 from motiflab.execution.data_files import DataFiles, require_unedited
 from motiflab.execution.drawn import drawn_values
 from motiflab.execution.failures import read_failures
@@ -64,6 +65,7 @@ class Store:
         """
         patterns = ("*.traces", "*.failed", "*.started", f".*{PARTIAL}")
         leftovers = {path for pattern in patterns for path in self.chunks.glob(pattern)}
+        leftovers.difference_update(traces_in_use(self.chunks))
         unwatched = []
         for span in stored_spans(self.chunks):
             try:

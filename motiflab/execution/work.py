@@ -17,8 +17,10 @@ from motiflab.engine.outcome import TracePiece
 from motiflab.engine.tracing.system import System
 from motiflab.errors import UserError
 from motiflab.execution import schedule
+from motiflab.execution.checkpoints import BatchCheckpoints, Checkpoints
 from motiflab.execution.data_files import DataFiles
 from motiflab.execution.failures import Failure, record_failure
+from motiflab.execution.gathering import discard_pooled, source
 from motiflab.execution.identity import OtherSweep, digest
 from motiflab.execution.pieces import Runs, joined
 from motiflab.execution.schedule import Schedule, unpooled
@@ -112,22 +114,15 @@ class Worker:
             with TraceFile(self.chunks) as file:
                 every = []
                 for share in self._shares([Span(some)]):
-                    sources = [self._source(share, part, read(part)) for part in parts]
+                    sources = [
+                        source(self.schedule, share.points, part, read(part)) for part in parts
+                    ]
                     observation = Observation(System(share.batch))
                     every.append(Runs(*share[:3], observation, *joined(sources, len(trials), file)))
                 file.flush()
                 self._write(every, [Span(some)])
             used.update(parts)
-        if used:
-            whole = [span.points for span in stored_spans(self.chunks) if span.trials is None]
-            _discard(self.chunks, [span for span in used if not gaps(span.points, whole)])
-
-    def _source(self, share: _Share, span: Span, pieces: list) -> tuple:
-        """The piece that holds a family's points, their rows in it, and its trials."""
-        first = int(share.points[0])
-        *before, (_, own) = self.schedule.families(range(span.points.start, first + 1))
-        rows = slice(len(own) - 1, len(own) - 1 + len(share.points))
-        return pieces[len(before)], rows, span.trials
+        discard_pooled(self.chunks, used)
 
     def _salvage(self, chunk: list[Span], attempt: Callable[[list[Span]], None]) -> None:
         """If the attempt fails, halving parts as much as it can from the failure."""
@@ -179,10 +174,15 @@ class Worker:
         shares = self._shares(spans)
         with TraceFile(self.chunks) as file:
             places = [_trace_places(share, file) for share in shares]
+            kept = Checkpoints(file, self.chunk_seconds, lambda: self._data.update(self.sweep))
             tallies = run_trials(
                 [share.batch for share in shares],
                 threads=self.threads,
                 forgiving=True,
+                checkpoints=[
+                    BatchCheckpoints(kept, share.batch, share.points, traces)
+                    for share, traces in zip(shares, places, strict=True)
+                ],
                 recorder=record if any(places) else None,
                 progress=progress,
                 on_compile=on_compile,
@@ -198,6 +198,7 @@ class Worker:
             bad = [points for points, _ in failed]
             good = [Span(ok, span.trials) for span in spans for ok in gaps(span.points, bad)]
             self._write(every, good)
+        kept.discard()
         self._runs_done += self.schedule.runs(good)
         if not compiled and (guess := self.schedule.seconds(spans)):
             # One quick chunk must not make the next a long one.
@@ -288,22 +289,3 @@ def _stretches(failures: dict[int, UserError]) -> list[tuple[range, UserError]]:
         goes_on = found and found[-1][0].stop == point and str(found[-1][1]) == str(error)
         found.append((range(found.pop()[0].start if goes_on else point, point + 1), error))
     return found
-
-
-def _discard(chunks: Path, spans: list[Span]) -> None:
-    """The chunks, and the files of traces that no other chunk has a part in."""
-
-    def files(span: Span) -> set[Path]:
-        pieces = read_chunk(chunk_path(chunks, span), check_traces=False)
-        values = (block.values for piece in pieces for block in piece.blocks.values())
-        return {each.path for each in values if isinstance(each, OnDisk)}
-
-    with suppress(OSError, DamagedChunk):
-        unused = set().union(*map(files, spans))
-        for span in spans:
-            chunk_path(chunks, span).unlink(missing_ok=True)
-        trials = {span.trials for span in spans} if unused else set()
-        for other in (span for span in stored_spans(chunks) if span.trials in trials):
-            unused -= files(other)
-        for path in unused:
-            path.unlink(missing_ok=True)

@@ -54,6 +54,7 @@ class TraceFile:
         self.path = chunks / f"{uuid.uuid4().hex}.traces"
         self._size = self._written = 0
         self._file: BinaryIO | None = None
+        self._is_needed = False
         self._lock = Lock()
 
     def __enter__(self) -> Self:
@@ -88,15 +89,22 @@ class TraceFile:
         for done in range(0, count, VALUES_AT_ONCE):
             self.write(place, to, source.read(start, min(VALUES_AT_ONCE, count - done), done), done)
 
-    def flush(self, is_whole: bool = True) -> None:
-        if self._file is None:
-            return
+    def keep(self) -> None:
+        """What has been written is needed, even if the rest never comes."""
+        self._is_needed = True
+        self._sync()
+
+    def flush(self) -> None:
         # A hole in the file would read as zeros.
-        if is_whole and self._written != self._size:
+        if self._written < self._size:
             raise RuntimeError(f"{self._written} of {self._size} bytes of traces were recorded")
-        with self._lock, writing(self.path):
-            self._file.flush()
-            os.fsync(self._file.fileno())
+        self._sync()
+
+    def _sync(self) -> None:
+        if self._file:
+            with self._lock, writing(self.path):
+                self._file.flush()
+                os.fsync(self._file.fileno())
 
     def __exit__(self, failed: type | None, *_: object) -> None:
         if self._file is None:
@@ -105,6 +113,6 @@ class TraceFile:
             with writing(self.path):
                 self._file.close()
         finally:
-            # After Ctrl-C a checkpoint may need the file, so it stays until the next start.
-            if failed and issubclass(failed, Exception):
+            # After Ctrl-C the chunk may be stored already, so the file stays until the next start.
+            if failed and issubclass(failed, Exception) and not self._is_needed:
                 self.path.unlink(missing_ok=True)
