@@ -84,6 +84,8 @@ class Run:
         self.input: int = 0 if mean_field else network.input
         """The input node's position on the node axis."""
         self.output: int = 0 if mean_field else network.output
+        self.notes: list[str] = []
+        """What `Metric.needs` appends here is shown to the user before the work."""
 
     @property
     def graph(self) -> "nx.DiGraph":

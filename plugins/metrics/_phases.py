@@ -8,6 +8,8 @@ from motiflab import Metric, Run, Value, param
 
 
 class PhaseMetric(Metric):
+    """A metric of the nodes' phases."""
+
     phase: Literal["auto", "events", "hilbert"] = param(
         "auto", "source of the phase; auto is the model's own, else events, else hilbert"
     )

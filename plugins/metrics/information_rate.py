@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 
-from motiflab import Run, register
+from motiflab import Run, Value, register
 
 from ._spectra import ROUNDING
 from ._welch import Welch, coherence
@@ -21,6 +21,14 @@ class InformationRate(Welch):
     best = "high"
     long_name = "information rate"
     units = "bit/{second}"
+
+    def needs(self, run: Run) -> Value:
+        if self.max_frequency is None:
+            run.notes.append(
+                "without max_frequency it adds up chance coherence as far as half the sampling "
+                "rate, and comes out too high. Set that to the stimulus's highest frequency."
+            )
+        return super().needs(run)
 
     def bins(self, run: Run) -> int:
         return math.ceil(self.top(run) / ROUNDING) + 1

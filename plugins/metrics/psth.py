@@ -1,4 +1,5 @@
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ._spectra import ROUNDING, Stimulated
 from ._trains import bin_steps
 
 BINS, BINS_OF_A_PERIOD = 100, 20
+STEPS_AT_ONCE = 2**18
 
 
 @register("psth")
@@ -58,8 +60,15 @@ class PeristimulusTimeHistogram(Stimulated):
 
     def measure(self, run: Run, counts: np.ndarray) -> np.ndarray:
         bins, width, start = self._bins(run)
-        steps: Value = width
-        if self.fold:  # the bins hold unequal numbers of steps
-            index = np.floor((np.arange(run.samples) - start) / width).astype(np.int64) % bins
-            steps = np.bincount(index, minlength=bins)
+        steps = _steps_in_bins(run.samples, bins, width, start) if self.fold else width
         return counts / (steps * run.dt * run.time_scale)
+
+
+@lru_cache(8)
+def _steps_in_bins(samples: int, bins: int, width: float, start: float) -> np.ndarray:
+    """They differ, since a period is no whole number of steps, nor the run of periods."""
+    steps = np.zeros(bins)
+    for first in range(0, samples, STEPS_AT_ONCE):
+        index = np.floor((np.arange(first, min(first + STEPS_AT_ONCE, samples)) - start) / width)
+        steps += np.bincount(index.astype(np.int64) % bins, minlength=bins)
+    return steps

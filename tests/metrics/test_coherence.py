@@ -10,6 +10,7 @@ from scipy.integrate import trapezoid
 from scipy.signal import csd, welch
 
 import motiflab
+from motiflab.engine.describe import describe
 
 
 @pytest.mark.parametrize("length", [200, 333])
@@ -80,3 +81,9 @@ def test_spectra_of_other_spacings_share_the_results():
     )
     assert ds.coherence.sel(frequency=0.8).item() > 0.99
     assert ds.psd.idxmax("frequency").item() == 0.8
+
+
+@pytest.mark.parametrize("config", [{}, {"metrics.information_rate.max_frequency": 50.0}])
+def test_an_unbounded_information_rate_is_noted(config):
+    notes = describe(make_batch(config, metrics=["information_rate"])).notes
+    assert any("too high" in note for note in notes) == (not config)

@@ -134,6 +134,6 @@ def test_named_metrics_are_stored_and_labelled_apart():
         *("metrics=[variance,snr]", "metrics@slow=variance", "slow.variable=u"),
         *("metrics@level=snr", "level.decibel=true", "stimulus.amplitude=10"),
     )
-    assert ds.slow.long_name == "variance of u (slow)" and (ds.slow < ds.variance).all()
+    assert ds.slow.long_name == "slow: variance of u" and (ds.slow < ds.variance).all()
     assert (ds.snr.units, ds.level.units) == ("", "dB") and ds.level[0] > 0
     assert_allclose(ds.level, 10 * np.log10(ds.snr.where(ds.snr > 0)))

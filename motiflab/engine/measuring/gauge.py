@@ -94,12 +94,13 @@ class Gauge:
                 raise NotApplicable(
                     "it compares the input node with the output node, which are one"
                 )
-            with blame(metric.culprit()), remarking() as self.notes:
+            with blame(metric.culprit()), remarking() as remarks:
                 needs = metric.needs(self.run)
         except NotApplicable as reason:
             if self.run.mean_field and metric.over != "node":
                 raise self._refusal("mean_field", f"that leaves one node, and {reason}.") from None
             raise
+        self.notes = [*remarks, *(f"{self._name}: {note}" for note in self.run.notes)]
         needs = tuple(needs) if isinstance(needs, tuple | list) else (needs,)
         if not all(isinstance(need, Symbol) and need.op in READINGS for need in needs):
             readings = ", ".join(f"run.{name}()" for name in READINGS)
@@ -132,7 +133,7 @@ class Gauge:
         if self.run.mean_field:
             of = f"the mean field of {of}" if of else "the mean field"
         label = metric.long_name or metric.plugin_name or type(metric).__name__
-        return label + (f" of {of}" if of else "") + (f" ({self._name})" if self._is_named else "")
+        return (f"{self._name}: " if self._is_named else "") + label + (f" of {of}" if of else "")
 
     def _units(self, template: str) -> str:
         """Empty if the model has no unit for one of the placeholders."""
