@@ -17,7 +17,7 @@ from motiflab.errors import AuthorError
 
 __all__ = ["normal", "poisson", "uniform"]
 
-_COMPARED_COUNTS = 9
+_FEW, _MOST_COMPARED = 8, 22
 
 _source: ContextVar[Callable[[str, str | None], Value] | None] = ContextVar("draws", default=None)
 
@@ -44,13 +44,21 @@ def _count(u: Value, mean: Value) -> Value:
     if getattr(mean, "varies", False):
         return exact
     steps = [np.where(mean >= 0, chance, np.nan)]
-    for k in range(1, _COMPARED_COUNTS):
+    for k in range(1, _MOST_COMPARED + 1):
         chance = chance * mean / k
         steps.append(steps[-1] + chance)
-    small: Value = 1.0
-    for k in range(1, _COMPARED_COUNTS - 1):
-        small = np.where(u > steps[k], k + 1.0, small)
-    return np.where(u <= steps[0], 0.0, np.where(u <= steps[-1], small, exact))
+
+    def compared(first: int, last: int) -> Value:
+        count: Value = float(first)
+        for k in range(first, last):
+            count = np.where(u > steps[k], k + 1.0, count)
+        return count
+
+    # The kernel skips each `otherwise` that no lane takes, and the long comparison at a large mean.
+    is_moderate = steps[_MOST_COMPARED] > 0.999
+    many = np.where(is_moderate, compared(_FEW + 1, _MOST_COMPARED), 0.0)
+    many = np.where(u <= np.where(is_moderate, steps[_MOST_COMPARED], 0.0), many, exact)
+    return np.where(u <= steps[0], 0.0, np.where(u <= steps[_FEW], compared(1, _FEW), many))
 
 
 def _draw(law: str, name: str | None) -> Value:

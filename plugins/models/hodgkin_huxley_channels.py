@@ -19,8 +19,8 @@ class HodgkinHuxleyChannels(HodgkinHuxley):
     area: float = param(8.0, "of the membrane, µm²", above=0, units="µm²")
 
     bounds = dict.fromkeys("mhn", (0, 1))
-    defaults = {
-        **{k: v for k, v in HodgkinHuxley.defaults.items() if not k.startswith("stimulus")},
+    defaults = HodgkinHuxley.defaults | {
+        "stimulus": "none",
         "noise.D": 0.0,
         "metrics": ["rate", "cv"],
     }
