@@ -29,6 +29,7 @@ _SETTINGS = (
     *("ENABLE_PROFILING", "LLVM_REFPRUNE_PASS", "LLVM_REFPRUNE_FLAGS"),
 )
 """Those of numba's, each set by NUMBA_…, that reach the machine code."""
+_WITHOUT_AVX = ("generic", "x86-64", "x86-64-v2", "core2", "nehalem", "westmere")
 
 _listener: ContextVar[Callable[[], None] | None] = ContextVar("listener", default=None)
 _libraries: dict[str, Any] = {}
@@ -64,6 +65,22 @@ def _codegen() -> Any:
     from numba.core.codegen import JITCPUCodegen
 
     return JITCPUCodegen("motiflab")
+
+
+@cache
+def doubles_in_registers() -> int:
+    """How many doubles the vector registers of the target processor hold in all."""
+    with _inside_numba():
+        triple, processor, features = _codegen().magic_tuple()
+    if not triple.startswith("x86"):
+        return 64
+    given = features.split(",")
+    if "+avx512f" in given:
+        return 256
+    # With NUMBA_CPU_NAME alone, the name implies the features.
+    if not features and ("avx512" in processor or processor in ("x86-64-v4", "znver4", "znver5")):
+        return 256
+    return 64 if "+avx" in given or (not features and processor not in _WITHOUT_AVX) else 32
 
 
 def _cache_file(name: str) -> Path | None:
