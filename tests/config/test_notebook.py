@@ -1,4 +1,5 @@
 import shlex
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -60,6 +61,20 @@ def test_swept_values_in_any_form_and_the_command_that_repeats_them(given, expec
     sweep = plan([], sweep={"noise.D": given, "motif": np.array(["pair", "single"])})
     assert sweep.dimensions[0].values.tolist() == expected
     assert plan(shlex.split(sweep.command)[1:]).identity() == sweep.identity()
+
+
+def test_runs_in_several_threads_give_what_they_do_alone(write):
+    write("plugins/push.py", CELL.format(gain=1).replace("from_a_cell", "push"))
+
+    def rates(size):
+        given = ("stimulus=push", f"stimulus.size=float({size})", f"output.dir={size}")
+        return motiflab.run(*SHORT, *given).rate.values
+
+    sizes = range(6, 14)
+    with ThreadPoolExecutor(4) as pool:
+        together = list(pool.map(rates, sizes))
+    alone = motiflab.run(*SHORT, "stimulus=push", sweep={"stimulus.size": sizes}).rate
+    np.testing.assert_array_equal(together, alone)
 
 
 def test_notes_are_shown(capsys):
