@@ -169,9 +169,10 @@ def _dropped_defaults(model: type[Any]) -> list[str]:
     setters: list[Any] = [
         cls for cls in model.__mro__ if isinstance(vars(cls).get("defaults"), Mapping)
     ]
-    if len(setters) < 2 or not (
-        lost := [k for k in setters[1].defaults if k not in model.defaults]
-    ):
+    # A built-in drops what it means to.
+    if len(setters) < 2 or setters[0].__module__.startswith("motiflab.plugins."):
+        return []
+    if not (lost := [key for key in setters[1].defaults if key not in model.defaults]):
         return []
     parent = setters[1].__name__
     return [

@@ -109,7 +109,7 @@ def test_a_subclass_that_drops_its_parents_defaults_is_told(write):
     assert not plan(["model=keeps"]).notes
 
 
-def test_no_built_in_model_drops_defaults():
+def test_built_in_models_come_without_notes():
     request = Request(["model=glob(*)"])
     assert len(Composition(request, {}).choices()) > 5
     assert not request.notes
