@@ -4,6 +4,7 @@ import numpy as np
 
 from motiflab import Metric
 from motiflab.api.symbols import node
+from motiflab.config.compose import plan
 from motiflab.engine.compiler.kernel import Program
 from motiflab.engine.reference import integrate
 from motiflab.engine.simulate import simulate
@@ -12,6 +13,11 @@ from motiflab.engine.stepping.blueprint import arrangement_of, stream_of
 from motiflab.engine.stepping.noise_source import NoiseSource, Stream
 from motiflab.engine.tracing.parameters import Runs
 from motiflab.engine.tracing.system import System
+
+
+def batch_of(command):
+    (family,) = plan(command.split()).families
+    return family.batch()
 
 
 def draw(seed, trials, steps, rows, key=("normal", "noise"), segment=32):

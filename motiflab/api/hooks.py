@@ -54,13 +54,15 @@ def bounds_of(model: type[Any]) -> dict[str, tuple[float | None, float | None]]:
 
 def is_mentioned(model: type[Any], name: str) -> bool:
     """Whether another method of the class, or a function that one calls, uses `name`."""
+    # A hook may use another, as `diffusion` may look at `bounds`.
+    hooks = {name, *["update"] * is_map(model)}
+    hooks |= {"diffusion"} if name != "diffusion" and has_diffusion(model) else set()
     pending = [
         getattr(member, "fget", getattr(member, "func", getattr(member, "__func__", member)))
         for cls in model.__mro__
         if cls not in Model.__mro__
         for key, member in vars(cls).items()
-        # A new hook may use another, as `diffusion` may look at `bounds`.
-        if key not in (name, "diffusion") and not (key == "update" and is_map(model))
+        if key not in hooks
     ]
     seen = set()
     while pending:
@@ -72,3 +74,18 @@ def is_mentioned(model: type[Any], name: str) -> bool:
                 return True
             pending += filter(inspect.isfunction, map(function.__globals__.get, names))
     return False
+
+
+def passed_over(model: type[Any]) -> Iterator[str]:
+    """Notes on members that look like hooks, and are taken as the author's own."""
+    if inspect.isfunction(getattr(model, "diffusion", None)) and not has_diffusion(model):
+        yield (
+            f"The diffusion() of {model.culprit()} adds no noise: only a method diffusion(self, s) "
+            "that no other method calls does."
+        )
+    bounds = getattr(model, "bounds", None)
+    if isinstance(bounds, dict) and bounds.keys() & model.start.keys() and not bounds_of(model):
+        yield (
+            f"The bounds of {model.culprit()} clip nothing: only pairs (low, high) by variable "
+            "that the equations never read do."
+        )

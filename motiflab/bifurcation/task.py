@@ -11,11 +11,17 @@ import numpy as np
 
 from motiflab import registry
 from motiflab.api.plugin import Configurable, param
+from motiflab.api.synapse import Synapse
 from motiflab.bifurcation.flow import Flow, is_periodic
 from motiflab.config.compose import plan
+from motiflab.engine.tracing.equations import of_op
+from motiflab.engine.tracing.system import System
 from motiflab.errors import UserError, suggest
-from motiflab.sweep.plan import Family, Sweep, section
+from motiflab.sweep.batch import Batch
+from motiflab.sweep.family import Family
+from motiflab.sweep.plan import Sweep
 from motiflab.sweep.subscripts import base_fields
+from motiflab.sweep.variant import Variant, section
 
 MOST_DIAGRAMS = 5000
 MOST_EQUATIONS = 256
@@ -84,13 +90,12 @@ def prepare(
     with np.errstate(all="ignore"):
         for family in ends.families:
             for equations, positions in _points(family, parameter, sweep, low, high):
-                _refuse_delay(equations)
                 why_not = _why_no_orbits(equations, settings.orbits, is_two_parameter)
                 notes += [why_not] if why_not else []
                 cases.append(
                     Case(equations, not why_not and settings.orbits is not False, positions)
                 )
-            notes += _stimulus_notes(family, cases[-1].equations)
+            notes += _notes(family, cases[-1].equations)
         if not any(case.equations.depends_on_parameter() for case in cases):
             raise UserError(
                 f"bifurcation.parameter={parameter} changes nothing in the equations, from which "
@@ -101,7 +106,7 @@ def prepare(
 
 def identity(task: Task) -> dict[str, Any]:
     """Everything that decides the numbers."""
-    plugins = {variant.plugin(kind) for variant in task.sweep.variants for kind in _KINDS}
+    plugins = {plugin for variant in task.sweep.variants for _, plugin in _plugins(variant)}
     digests = sorted(registry.source_digests(plugins).items())
     return task.sweep.identity() | {f"{name} (digest)": digest for name, digest in digests}
 
@@ -116,13 +121,13 @@ def _settings(sweep: Sweep) -> Settings:
 
 
 def _parameter(sweep: Sweep, settings: Settings) -> str:
-    plugins = [(kind, variant.plugin(kind)) for variant in sweep.variants for kind in _KINDS]
+    plugins = [pair for variant in sweep.variants for pair in _plugins(variant)]
     choices = dict.fromkeys(
         f"{kind}.{name}"
         for kind, plugin in plugins
         for name, field in plugin.fields.items()
         if field.types == (float,) and name not in ("smoothing", "delay")
-        if not (kind == "stimulus" and is_periodic(plugin))
+        if not (plugin.kind == "stimulus" and is_periodic(plugin))
     )
     key = settings.parameter
     if not key:
@@ -133,7 +138,7 @@ def _parameter(sweep: Sweep, settings: Settings) -> str:
     bases = [
         base for kind, plugin in plugins if kind == prefix for base in base_fields(plugin, name)
     ]
-    if not any(f"{prefix}.{base}" in choices for base in bases):
+    if prefix != "vars" and not any(f"{prefix}.{base}" in choices for base in bases):
         raise UserError(
             f"bifurcation.parameter={key}: give a real number of the model, the coupling or a "
             f"stimulus that is not periodic. {suggest(key, choices)}"
@@ -167,12 +172,14 @@ def _points(
             f"bifurcation.parameter={parameter} cannot vary smoothly, because of "
             f"{fixed or 'its type'}. Give that a value of its own, or choose another parameter."
         )
-    variables = len(variant.plugin("model").start) + len(variant.plugin("coupling").start)
+    variables = len(variant.plugin("model").start)
+    variables += sum(len(p.start) for _, p in _plugins(variant) if p.kind == "coupling")
     if (size := variables * family.network.size) > MOST_EQUATIONS:
         raise UserError(
             f"motif={variant.plugins['motif']} has {family.network.size:,} nodes, which makes "
             f"{size:,} equations, and bifurcate takes at most {MOST_EQUATIONS}. Take fewer nodes."
         )
+    _refuse_what_has_no_diagram(family)
     for point, positions in enumerate(family.positions()):
         places = dict(zip(ends.by_key, np.unravel_index(positions, ends.shape), strict=True))
         if not (at_low := places[parameter] == 0).any():
@@ -180,27 +187,47 @@ def _points(
         flat = np.zeros(at_low.sum(), int)
         for dimension in sweep.dimensions:
             flat = flat * len(dimension) + places[dimension.key][at_low]
-        keys = [key for key in variant.arrays.get(parameter, []) if key.split(".")[0] in _KINDS]
-        batch_at = partial(_with_value, family.batch(slice(point, point + 1)), keys)
+
+        def batch_at(p: float, point: int = point) -> Batch:
+            return family.batch(slice(point, point + 1), {parameter: np.array([p])})
+
         yield Flow(batch_at, low, high), flat
 
 
-def _with_value(batch: Any, keys: list[str], p: float) -> Any:
-    from dataclasses import replace
-
-    for kind, _, name in (key.partition(".") for key in keys):
-        if name in (part := getattr(batch, kind)).values:
-            part = replace(part, values={**part.values, name: np.array([p])})
-            batch = replace(batch, **{kind: part})
-    return batch
-
-
-def _refuse_delay(equations: Flow) -> None:
-    if equations.system.parameters.has_delays:
+def _refuse_what_has_no_diagram(family: Family) -> None:
+    batch = family.batch(slice(1))
+    drawn = [k for k, v in batch.scattered.items() if v.is_drawn and not _is_left_out(family, k)]
+    for key in drawn + ["motif.seed"] * (batch.network_of_trial is not None):
         raise UserError(
-            "coupling.delay: bifurcate cannot take a delay, which moves Hopf points and changes "
-            "stability. Set every delay to 0: the equilibria and their folds stay the same."
+            f"{key} is drawn anew for each trial, so each would have its own diagram. Give it a "
+            "fixed value, with subscripts or attr(...) where nodes or edges differ."
         )
+    system = System(batch)
+    models = [each.model.culprit() for each in system.populations]
+    if system.equations.updates:
+        raise UserError("bifurcate follows differential equations, and this model is a map.")
+    if any(x.op == "variable" for x, _ in system.equations.in_use):
+        raise UserError(
+            f"bifurcate takes the same variables at every node, and {' and '.join(models)} differ."
+        )
+    for prefix in system.parameters.wirings:
+        is_synapse = issubclass(family.variant.plugin(prefix), Synapse)
+        if not is_synapse and system.parameters.longest_delay(prefix):
+            raise UserError(
+                f"{prefix}.delay: bifurcate cannot take a delay, which moves Hopf points and "
+                "changes stability. Set every delay to 0: the equilibria and their folds stay "
+                "the same."
+            )
+
+
+def _is_left_out(family: Family, key: str) -> bool:
+    plugin = family.variant.plugin(key.partition(".")[0])
+    return plugin.kind == "noise" or (plugin.kind == "stimulus" and is_periodic(plugin))
+
+
+def _plugins(variant: Variant) -> list[tuple[str, type[Any]]]:
+    """Those that enter the equations, each with its prefix."""
+    return [(p, variant.plugin(p)) for p, kind in variant.simulated.items() if kind in _KINDS]
 
 
 def _why_no_orbits(equations: Flow, wanted: bool | None, is_two_parameter: bool) -> str:
@@ -221,13 +248,15 @@ def _why_no_orbits(equations: Flow, wanted: bool | None, is_two_parameter: bool)
     return ""
 
 
-def _stimulus_notes(family: Family, equations: Flow) -> list[str]:
-    stimulus = family.variant.plugin("stimulus")
-    if is_periodic(stimulus):
-        return [f"The {stimulus.culprit()} is periodic, and is left out."]
+def _notes(family: Family, equations: Flow) -> Iterator[str]:
+    """On what the diagram leaves out."""
+    stimuli = [plugin for _, plugin in _plugins(family.variant) if plugin.kind == "stimulus"]
+    for stimulus in filter(is_periodic, stimuli):
+        yield f"The {stimulus.culprit()} is periodic, and is left out."
     if equations.depends_on_time():
-        return [
-            f"The {stimulus.culprit()} is held at its value at the end of a run, "
-            f"t = {equations.time:g}."
-        ]
-    return []
+        held = " and ".join(each.culprit() for each in stimuli if not is_periodic(each))
+        yield f"The {held} is held at its value at the end of a run, t = {equations.time:g}."
+    if equations.system.equations.bounds:
+        yield "The model's bounds are left out, so a branch may lie beyond them."
+    if of_op("draw", [k.size for k in equations.system.equations.kicks if not k.is_diffusion]):
+        yield "Noise is left out, and so is its mean, which for shot noise is not 0."

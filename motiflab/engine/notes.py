@@ -147,7 +147,7 @@ def _time_scale(system: System) -> Iterator[str]:
 
 
 @cache
-def _jacobian_at_start(equations: Equations, scheme: type[Any], start: Pairs) -> list[Symbol]:
+def _jacobian_at_start(equations: Equations, scheme: Any, start: Pairs) -> list[Symbol]:
     rows = stiffness.local_jacobian(stiffness.increments(equations, scheme))
     entries = [entry for row in rows for entry in row]
     inputs = {symbol: ZERO for symbol in walk(entries) if symbol.op in (*SUMS, "signal")}

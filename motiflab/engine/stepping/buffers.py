@@ -32,7 +32,7 @@ class Buffers:
             "local": aligned((wave, *local)),
             "worst ring": aligned((wave, *ring)),
             "worst local": aligned((wave, *local)),
-            "findings": aligned((wave, 3, setup.blueprint.lanes)),
+            "findings": aligned((wave, len(watch.ROWS), setup.blueprint.lanes)),
             "poison": aligned((wave, setup.blueprint.lanes)),
             "armed": aligned((wave, tables.places), np.int64),
         }

@@ -134,7 +134,7 @@ class Integrator:
         transient, steps, span = self._sim.transient_steps, self._sim.steps, self.geometry.span
         events, real = self._buffers.events, int(np.count_nonzero(self._wave.points >= 0))
         every = self._system.batch.record.every if self._recorded_edges and hooks.sampled else 0
-        if step := self._restore(hooks.checkpoint and hooks.checkpoint.load(self._wave)):
+        if step := self._restore(hooks.checkpoint.load(self._wave)) if hooks.checkpoint else 0:
             hooks.advanced(real * step / steps)
         while step < steps:
             measures, begun = step >= transient, step
@@ -255,14 +255,13 @@ class Integrator:
         steps = np.full(len(wave.points), np.nan)
         if not findings.any():
             return steps
-        worst, count, when = (
-            findings[:, row].ravel() for row in (watch.WORST, watch.COUNT, watch.WHEN)
-        )
+        findings = findings.swapaxes(0, 1).reshape(len(watch.ROWS), -1)
+        worst, count = findings[watch.WORST], findings[watch.COUNT]
         often = count >= min(watch.LEAST_SAMPLES, self._sim.steps)
         if len(suspects := np.flatnonzero((often | diverged) & (worst > 0) & (wave.points >= 0))):
             block, lane = np.divmod(suspects, width)
             kept = self._buffers.variables(changing["worst ring"], changing["worst local"])
             states = {x: values[block, :, lane].T for x, values in kept.items()}
             runs = Runs(*(x[suspects] for x in wave))
-            steps[suspects] = watch.stable_steps(self._system, runs, states, when[suspects])
+            steps[suspects] = watch.stable_steps(self._system, runs, states, findings[:, suspects])
         return steps

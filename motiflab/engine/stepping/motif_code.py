@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from motiflab.api.symbols import Symbol
 from motiflab.api.vectors.code import Cell, Val
+from motiflab.engine.compiler.kernel import KernelCode
 from motiflab.engine.stepping.blueprint import Blueprint
 from motiflab.engine.stepping.node_code import EDGE_BYTES, Edge, NodeCode, word
 
@@ -29,8 +30,10 @@ class Shape(NamedTuple):
 class MotifCode(NodeCode):
     """The slots `now` and `later` are two sets of cells."""
 
-    def __init__(self, blueprint: Blueprint, shape: Shape) -> None:
-        super().__init__(blueprint)
+    def __init__(
+        self, blueprint: Blueprint, code: KernelCode, first_lane: Val, shape: Shape
+    ) -> None:
+        super().__init__(blueprint, code, first_lane)
         self._size, self._sources = shape.size, dict(shape.sources)
         self._conditions = dict(shape.conditions)
         self._cells: dict[tuple[Val | None, int, Symbol], Cell] = {}

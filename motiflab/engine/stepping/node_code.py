@@ -6,7 +6,7 @@ from functools import partial
 from motiflab.api.symbols import Symbol
 from motiflab.api.vectors.code import INDEX, Cell, Type, Val
 from motiflab.engine.compiler.expressions import Expressions
-from motiflab.engine.compiler.kernel import KernelCode
+from motiflab.engine.compiler.kernel import Array, KernelCode
 from motiflab.engine.stepping.blueprint import Blueprint, positions, stream_of
 from motiflab.engine.stepping.rounds import Round
 from motiflab.engine.tracing.equations import STEP, at_nodes, ends_in, undelayed
@@ -31,23 +31,37 @@ class NodeCode:
     offset: Val
     """Of the step, since the call's first."""
 
-    def __init__(self, blueprint: Blueprint) -> None:
-        self.blueprint, self.arrangement = blueprint, blueprint.arrangement
-        self.code = code = KernelCode(blueprint.lanes)
-        self.ring, self.local = code.array("ring", 1), code.array("local").start
+    def __init__(
+        self, blueprint: Blueprint, code: KernelCode, first_lane: Val | None = None
+    ) -> None:
+        """`code` may be narrower than a block, and then works on the lanes from `first_lane`."""
+        self.blueprint, self.arrangement, self.code = blueprint, blueprint.arrangement, code
+        self.first_lane, code.row_bytes = first_lane or code.index(0), 8 * blueprint.lanes
+        self.ring, self.local = self.in_lanes(code.array("ring", 1)), self.rows("local")
         self.size, self.slots = code.number("size"), code.number("slots")
         self.place_count = code.number("place count")
-        names = ["places", "parameters", "scattered"]
-        for prefix in self.arrangement.edge_parameters:
-            names += [f"edges {prefix}", f"parameters {prefix}"]
-        names += [f"signal {index}" for index in self.arrangement.signals.values()]
-        self.start = {name: code.array(name).start for name in names}
+        prefixes, signals = self.arrangement.edge_parameters, self.arrangement.signals.values()
+        of_rows = ["parameters", "scattered", *(f"parameters {prefix}" for prefix in prefixes)]
+        self.start = {
+            name: self.rows(name) for name in (*of_rows, *(f"signal {i}" for i in signals))
+        }
+        for name in ("places", *(f"edges {prefix}" for prefix in prefixes)):
+            self.start[name] = code.array(name).start
         self._streams = {
-            key: (code.array(f"stream {index}", 2), code.first % code.number(f"kept {index}"))
+            key: (
+                self.in_lanes(code.array(f"stream {index}", 2), 8 if key[0] == "uniform" else 4),
+                code.first % code.number(f"kept {index}"),
+            )
             for index, key in enumerate(self.arrangement.streams)
         }
         self._classed, self._scattered = blueprint.classed, positions(blueprint.scattered)
         self._sums: dict[Symbol, Val] = {}
+
+    def in_lanes(self, array: Array, size: int = 8) -> Array:
+        return array._replace(start=array.start + self.first_lane * size)
+
+    def rows(self, name: str) -> Val:
+        return self.in_lanes(self.code.array(name)).start
 
     @property
     def step(self) -> Val:
@@ -118,7 +132,7 @@ class NodeCode:
             row = stream.at(first + self.offset, code.index(copy))
             if key[0] == "uniform":
                 return code.row(row + self.place * code.row_bytes)
-            z = (row + self.place * (4 * code.width)).load(Type("float", code.width))
+            z = (row + self.place * (4 * self.blueprint.lanes)).load(Type("float", code.width))
             return z.to("double", "fpext")
         return self.address(symbol, slot).load(code.vector)
 
@@ -206,8 +220,8 @@ class AcrossNodes(NodeCode):
     the same order as in the other layout.
     """
 
-    def __init__(self, blueprint: Blueprint) -> None:
-        super().__init__(blueprint)
+    def __init__(self, blueprint: Blueprint, code: KernelCode) -> None:
+        super().__init__(blueprint, code)
         self._plane = self.code.number("plane")
 
     def address(self, variable: Symbol, slot: Val, place: Val | None = None) -> Val:

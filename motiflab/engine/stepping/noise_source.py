@@ -70,7 +70,7 @@ class NoiseSource:
     def __init__(
         self, stream: Stream, nodes: int, width: int, segment: int, kept: int, generators: int = 1
     ) -> None:
-        self._stream, self._width, self.kept = stream, width, segment if stream.is_silent else kept
+        self._stream, self._width, self.kept = stream, width, 1 if stream.is_silent else kept
         self.state = [aligned((generators, 4, width), np.uint64)]
         """The arrays that carry over from one segment to the next."""
         self.calls: list[Call] = []
@@ -88,7 +88,10 @@ class NoiseSource:
             out = plain
         rows, kept = stream.copies * out.shape[3], out.shape[1]
         if parts > 1:
-            fine, scale = self._buffer(segment * parts, out.shape[3]), np.float32([parts**-0.5])
+            fine, scale = (
+                self._buffer(segment * parts, out.shape[3]),
+                np.full(1, parts**-0.5, np.float32),
+            )
             sizes = {"size": rows * width, "parts": parts, "kept": kept, "segment": segment}
             self.calls.append(normals.coarsening_kernel()(fine=fine, out=out, scale=scale, **sizes))
             out, rows, kept = fine, rows * parts, segment

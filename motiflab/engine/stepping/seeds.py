@@ -7,7 +7,7 @@ import numpy as np
 from motiflab.api.symbols import Symbol
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_NUMBERED = {("normal", "noise"): 0, "model": 1, "noise": 2}
+_NUMBERED: dict[object, int] = {("normal", "noise"): 0, "model": 1, "noise": 2}
 """The unnamed parts. Their numbers are fixed for good: they decide the noise that a seed gives."""
 
 
@@ -29,7 +29,7 @@ def _hash(*keys: int | np.ndarray) -> np.ndarray:
 def _number(owner: object) -> int:
     """By name, so that adding a part leaves the others' random numbers as they were."""
     if owner in _NUMBERED:
-        return _NUMBERED[owner]  # type: ignore[index]
+        return _NUMBERED[owner]
     return int.from_bytes(hashlib.sha256(repr(owner).encode()).digest()[:7], "little")
 
 

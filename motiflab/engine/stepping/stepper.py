@@ -5,16 +5,19 @@ from functools import cache
 from motiflab.api.symbols import Symbol
 from motiflab.api.vectors.code import INDEX, Cell, Val
 from motiflab.engine.compiler.expressions import Expressions
-from motiflab.engine.compiler.kernel import Kernel
+from motiflab.engine.compiler.kernel import Kernel, KernelCode
+from motiflab.engine.compiler.native import doubles_in_registers
 from motiflab.engine.stepping.blueprint import Blueprint
 from motiflab.engine.stepping.deliveries import Deliveries
-from motiflab.engine.stepping.motif_code import MotifCode, Shape
+from motiflab.engine.stepping.motif_code import MOST_NODES, MotifCode, Shape
 from motiflab.engine.stepping.node_code import AcrossNodes, NodeCode
 from motiflab.engine.tracing.equations import Firing
 
 
 def node_code(blueprint: Blueprint) -> NodeCode:
-    return AcrossNodes(blueprint) if blueprint.across_nodes else NodeCode(blueprint)
+    return (AcrossNodes if blueprint.across_nodes else NodeCode)(
+        blueprint, KernelCode(blueprint.lanes)
+    )
 
 
 @cache
@@ -32,16 +35,21 @@ def step_kernel(blueprint: Blueprint) -> Kernel:
 
 @cache
 def motif_kernel(blueprint: Blueprint, shape: Shape) -> Kernel:
-    nodes = MotifCode(blueprint, shape)
-    code, stepper = nodes.code, _Stepper(nodes)
-    nodes.now, later = code.first % nodes.slots, (code.first + code.count) % nodes.slots
-    addresses = [stepper.armed + 8 * node for node in range(shape.size)]
-    stepper.armed_cells = [Cell(address.load(INDEX)) for address in addresses]
-    with nodes.in_registers(later), code.loop(code.count) as nodes.offset:
-        stepper.step(later)
-        nodes.turn_ring(later)
-    for address, cell in zip(addresses, stepper.armed_cells, strict=True):
-        address.store(cell.get())
+    """It takes a strip of the lanes through all steps, then the next, so as to fit in registers."""
+    strip = doubles_in_registers() // 16 * 2 ** (MOST_NODES - shape.size)
+    code = KernelCode(min(blueprint.lanes, strip))
+    with code.loop(code.index(blueprint.lanes), step=code.width) as first_lane:
+        nodes = MotifCode(blueprint, code, first_lane, shape)
+        stepper = _Stepper(nodes)
+        nodes.now, later = code.first % nodes.slots, (code.first + code.count) % nodes.slots
+        addresses = [stepper.armed + 8 * node for node in range(shape.size)]
+        stepper.armed_cells = [Cell(address.load(INDEX) >> first_lane) for address in addresses]
+        with nodes.in_registers(later), code.loop(code.count) as nodes.offset:
+            stepper.step(later)
+            nodes.turn_ring(later)
+        own = code.index(2**code.width - 1) << first_lane
+        for address, cell in zip(addresses, stepper.armed_cells, strict=True):
+            address.store((address.load(INDEX) & ~own) | ((cell.get() << first_lane) & own))
     return code.finish()
 
 
@@ -49,12 +57,15 @@ class _Stepper:
     def __init__(self, nodes: NodeCode) -> None:
         self.nodes, self.code, self.arrangement = nodes, nodes.code, nodes.arrangement
         code, blueprint = nodes.code, nodes.blueprint
-        self.armed, self.poison, self.events, self.room = (
-            code.array(name).start for name in ("armed", "poison", "events", "room")
+        self.armed, self.events, self.room = (
+            code.array(n).start for n in ("armed", "events", "room")
         )
+        self.poison = nodes.rows("poison")
         self.armed_cells: list[Cell] = []
         self.transient = code.number("transient")
-        self.traces = {x: code.timeline(f"trace {i}") for i, x in enumerate(blueprint.observed)}
+        self.traces = {
+            x: nodes.in_lanes(code.timeline(f"trace {i}")) for i, x in enumerate(blueprint.observed)
+        }
         synapses = zip(self.arrangement.step.transmissions, blueprint.by_source, strict=True)
         self.deliveries = [Deliveries(nodes, each, *by_source) for each, by_source in synapses]
 
@@ -115,7 +126,7 @@ class _Stepper:
         """The node in a lane of the current place, and its run's place in the block."""
         if self.nodes.blueprint.across_nodes:
             return self.nodes.place * self.code.width + lane, self.code.index(0)
-        return self.nodes.place, lane
+        return self.nodes.place, self.nodes.first_lane + lane
 
     def _reset(self, firing: Firing, fired: Val, slot: Val) -> None:
         value_of, signal = self.nodes.expressions(slot, {}), self.arrangement.step.advanced[0][0]
@@ -130,7 +141,7 @@ class _Stepper:
 
     def _list_events(self, fired: Val) -> None:
         code, room = self.code, self.room
-        runs = 1 if self.nodes.blueprint.across_nodes else code.width
+        runs = 1 if self.nodes.blueprint.across_nodes else self.nodes.blueprint.lanes
         with code.lanes_in(fired) as lane:
             node, run = self._node_and_lane(lane)
             entry = self.events + room.load(INDEX) * 16

@@ -16,16 +16,17 @@ from motiflab.engine.stepping.blueprint import Blueprint
 from motiflab.engine.stepping.stepper import node_code
 from motiflab.engine.tracing import stiffness
 from motiflab.engine.tracing.equations import STEP
-from motiflab.engine.tracing.evaluation import Evaluator
+from motiflab.engine.tracing.evaluation import Evaluator, without_chance
 from motiflab.engine.tracing.parameters import Runs
 from motiflab.engine.tracing.system import System
 
-WORST, COUNT, WHEN = range(3)
-"""The rows of `findings`: the highest score, the samples that scored from 1, the worst step."""
+WORST, COUNT, WHEN, MILDEST = ROWS = range(4)
+"""The rows of `findings`, on the samples that scored at least 1. MILDEST holds an inverse."""
 LEAST_SAMPLES = 2
 """One large kick may throw a sound run beyond the limit for a moment."""
 
 _LONGEST_PERIOD, _FEWEST_SAMPLES = 128, 8
+_ROOM, _LEAST_SHARE = 4, 1e-3
 _LARGEST_DENSE = 64
 _NUMBERS_AT_ONCE = 2_000_000
 
@@ -59,6 +60,8 @@ def watch_kernel(blueprint: Blueprint) -> Kernel:
                 score = _larger(score.lane(lane).splat(code.width), score)
         is_high, worst = score >= 1.0, code.row(findings, WORST)
         code.set_row(findings, COUNT, code.row(findings, COUNT) + is_high.select(1.0, 0.0))
+        inverse = is_high.select(code.full(1) / score, 0.0)
+        code.set_row(findings, MILDEST, _larger(inverse, code.row(findings, MILDEST)))
         is_worse = is_high & (score > worst) & (score < math.inf)
         with code.when(is_worse.any(), rare=True):
             code.set_row(findings, WORST, is_worse.select(score, worst))
@@ -77,30 +80,55 @@ def _larger(x: Val, other: Val) -> Val:
 
 
 def stable_steps(
-    system: System, runs: Runs, states: dict[Symbol, np.ndarray], steps: np.ndarray
+    system: System, runs: Runs, states: dict[Symbol, np.ndarray], findings: np.ndarray
 ) -> np.ndarray:
     """For each run, a step that would do if its own is unstable at its state; otherwise NaN.
 
-    `states` are over (node, run).
+    `states` are over (node, run), and `findings` over (row, run).
     """
+    known = states | {STEP: findings[WHEN][None]}
+    share = _shares(system, runs, known)
+    unstable = np.flatnonzero(np.isfinite(share))
+    steps = np.full(len(share), np.nan)
+    if len(unstable):
+        # Swings that the step has blown up are far stiffer than the truth. So the models get some
+        # room beyond their mildest sample, and the couplings are judged with the models at rest.
+        runs, known = (
+            Runs(*(x[unstable] for x in runs)),
+            {x: v[:, unstable] for x, v in known.items()},
+        )
+        start = {x: value for x, value in system.start.items() if x.op == "variable"}
+        rest = Evaluator(system.parameters, runs)(without_chance(start.values()), {})
+        known |= {x: np.broadcast_to(v, known[x].shape) for x, v in zip(start, rest, strict=True)}
+        mild = findings[MILDEST, unstable] / (_ROOM * stiffness.region_of(system.scheme).real)
+        share = np.minimum(np.maximum(share[unstable], mild), _shares(system, runs, known))
+        steps[unstable] = [
+            _round_down(system.batch.sim.dt * x) for x in share.clip(_LEAST_SHARE, 0.5)
+        ]
+    return steps
+
+
+def _round_down(step: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    digits, exponent = f"{step:.3e}".split("e")
+    return float(f"{max(d for d in (1, 2, 5) if d <= float(digits))}e{exponent}")
+
+
+def _shares(system: System, runs: Runs, known: dict[Symbol, np.ndarray]) -> np.ndarray:
+    """Of the step, at which no unstable mode would overshoot; infinite where there is none."""
     size = len(stiffness.increments(system.equations, system.scheme)) * system.batch.network.size
     edges = sum(wiring.count for wiring in system.parameters.wirings.values())
     at_once = max(1, _NUMBERS_AT_ONCE // (size * (size + edges))) if size <= _LARGEST_DENSE else 1
-    shares, region = [], stiffness.region_of(system.scheme)
-    for first in range(0, len(steps), at_once):
-        chosen = np.arange(first, min(first + at_once, len(steps)))
+    shares, region, count = [], stiffness.region_of(system.scheme), len(runs.points)
+    for first in range(0, count, at_once):
+        chosen = np.arange(first, min(first + at_once, count))
         columns = np.repeat(chosen, size) if size <= _LARGEST_DENSE else chosen
-        known = {x: values[:, columns] for x, values in (states | {STEP: steps[None]}).items()}
-        z = _eigenvalues(system, Runs(*(x[columns] for x in runs)), known, size)
-        # No overshoot along a decaying mode, and well inside the region for a turning one.
+        own = {x: values[:, columns] for x, values in known.items()}
+        z = _eigenvalues(system, Runs(*(x[columns] for x in runs)), own, size)
         reach = np.where(abs(z.imag) > abs(z.real), min(1, region.imaginary / 4), 1)
         unstable = stiffness.is_unstable(system.scheme, z)
         shares.append(np.where(unstable, reach / abs(z), np.inf).min(axis=1, initial=np.inf))
-    step = system.batch.sim.dt * np.minimum(np.concatenate(shares), 0.5)
-    decade = 10 ** np.floor(np.log10(step) + 1e-9)
-    digit = np.select([step >= 4.999 * decade, step >= 1.999 * decade], [5, 2], 1)
-    rounded = [float(f"{value:.1g}") for value in digit * decade]
-    return np.where(np.isfinite(np.concatenate(shares)), rounded, np.nan)
+    return np.concatenate(shares)
 
 
 def _eigenvalues(

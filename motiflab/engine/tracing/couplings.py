@@ -28,7 +28,7 @@ def edge_of(draft: Draft, caller: Caller) -> tuple[Edge, dict[Symbol, Symbol]]:
         weight = weight * equations.SHARE
     leaves = [node("parameter", value=("#given", name)) for name in ("strength", "weight")]
     meanings = dict(zip(leaves, [caller.plugin.g * weight, weight], strict=True))
-    return Edge(*leaves, equations.INHIBITORY, equations.MIRRORED), meanings
+    return Edge(leaves[0], leaves[1], equations.INHIBITORY, equations.MIRRORED), meanings
 
 
 def acted_on(draft: Draft, populations: Populations, part: Part[Any]) -> list[list[Symbol | None]]:

@@ -202,3 +202,21 @@ def slopes_along(
 def local_slopes(roots: Iterable[Symbol], tangents: Mapping[Symbol, Symbol]) -> list[Symbol]:
     """The derivative when a node's own variables change, and those of the others do not."""
     return slopes_along(roots, tangents, ("gathered", "target"))
+
+
+def vanishes(expression: Symbol, variables: Iterable[Symbol]) -> bool:
+    """Whether it is 0 by its form wherever the variables are."""
+    zeros = set(variables)
+
+    def is_zero(symbol: Symbol) -> bool:
+        if symbol in zeros or symbol is ZERO:
+            return True
+        if symbol.op in ("add", "subtract", "negative"):
+            return all(map(is_zero, symbol.args))
+        if symbol.op == "where":
+            return all(map(is_zero, symbol.args[1:]))
+        if symbol.op == "multiply":
+            return any(map(is_zero, symbol.args))
+        return symbol.op == "divide" and is_zero(symbol.args[0])
+
+    return is_zero(expression)

@@ -6,12 +6,22 @@ import numpy as np
 
 from motiflab.api.plugin import State
 from motiflab.api.stimulus import Stimulus
-from motiflab.api.symbols import Symbol, compute, derivative, node
+from motiflab.api.symbols import Symbol, derivative, node
 from motiflab.engine.tracing.draft import Draft, starting_values
-from motiflab.engine.tracing.equations import DT, ONE, TIME, ZERO, Kick, of_op, reads, where
-from motiflab.engine.tracing.parameters import Parameters, Runs
+from motiflab.engine.tracing.equations import (
+    DT,
+    ONE,
+    TIME,
+    ZERO,
+    Kick,
+    of_op,
+    reads,
+    vanishes,
+    where,
+)
+from motiflab.engine.tracing.parameters import Parameters
 from motiflab.engine.tracing.populations import Populations
-from motiflab.sweep.batch import Part, Scattered
+from motiflab.sweep.batch import Part
 
 
 def driven_nodes(parameters: Parameters, part: Part[Any]) -> np.ndarray:
@@ -74,7 +84,7 @@ def add_noise(draft: Draft, populations: Populations, part: Part[Any]) -> None:
                 size = where(is_hit, size.args[0], 0.0) * z
             else:
                 size = where(is_hit, size, 0.0)
-            is_silent = slope is not None and _is_silent(draft.parameters, slope)
+            is_silent = draft.parameters.is_zero(size)
             normal = None if slope is None else z
             draft.kicks.append(Kick(x, size, normal, False, is_silent, caller.plugin.culprit()))
         for key, values in zip(own.values(), zip(*later, strict=True), strict=True):
@@ -87,33 +97,3 @@ def _white_slope(size: Symbol, z: Symbol) -> Symbol | None:
     if slope is ZERO or reads([slope], [z]) or of_op("draw", [size]):
         return None
     return slope if vanishes(size, [z]) else None
-
-
-def vanishes(expression: Symbol, variables: list[Symbol]) -> bool:
-    """Whether it is 0 by its form wherever the variables are."""
-    zeros = set(variables)
-
-    def is_zero(symbol: Symbol) -> bool:
-        if symbol in zeros or symbol is ZERO:
-            return True
-        if symbol.op in ("add", "subtract", "negative"):
-            return all(map(is_zero, symbol.args))
-        if symbol.op == "where":
-            return all(map(is_zero, symbol.args[1:]))
-        if symbol.op == "multiply":
-            return any(map(is_zero, symbol.args))
-        return symbol.op == "divide" and is_zero(symbol.args[0])
-
-    return is_zero(expression)
-
-
-def _is_silent(parameters: Parameters, slope: Symbol) -> bool:
-    """Whether an amplitude is 0 at every node and point."""
-    values = (value for s in of_op("parameter", [slope]) for _, value in parameters.given(s))
-    if slope.varies or any(isinstance(value, Scattered) for value in values):
-        return False
-    points = np.arange(parameters.batch.size)
-    nodes = parameters.node_classes([slope]).examples
-    with np.errstate(all="ignore"):
-        (amplitude,) = compute([slope], parameters.on_nodes([slope], nodes, Runs(points, points)))
-    return not np.any(amplitude)

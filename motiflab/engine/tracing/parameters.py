@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from motiflab.api.general import START, general_fields
-from motiflab.api.symbols import Symbol, lift, node
+from motiflab.api.symbols import Symbol, compute, inputs_of, lift, node
 from motiflab.engine.tracing import equations
-from motiflab.engine.tracing.equations import DT, EDGE, of_op
+from motiflab.engine.tracing.equations import DT, EDGE, of_op, vanishes
 from motiflab.engine.tracing.wiring import Wiring
 from motiflab.sweep.batch import Batch, Part, Scattered
 from motiflab.sweep.subscripts import SUBSCRIPTED_KINDS, Subscript, parse_subscript
@@ -124,6 +124,15 @@ class Parameters:
         if any(len(self._borrowed[s][2]) > 1 for s in symbols if s in self._borrowed):
             return True
         return any(isinstance(value, Scattered) for s in symbols for _, value in self.given(s))
+
+    def is_zero(self, root: Symbol) -> bool:
+        """Whether it has a factor that is 0 at every node and point."""
+        factors = [s for s in inputs_of([root]) if not s.varies and not self.is_scattered(s)]
+        points = np.arange(self.batch.size)
+        known = self.on_nodes(factors, self.node_classes(factors).examples, Runs(points, points))
+        with np.errstate(all="ignore"):
+            values = compute(factors, known)
+        return vanishes(root, (s for s, v in zip(factors, values, strict=True) if not np.any(v)))
 
     def on_nodes(self, roots: Iterable[Symbol], nodes: np.ndarray, runs: Runs) -> dict[Symbol, Any]:
         return {symbol: self._on_nodes(symbol, nodes, runs) for symbol in of_op("parameter", roots)}

@@ -45,6 +45,7 @@ class Population:
         self.noisy = [self.variables[n] for n in self._named("noisy", model.noisy or first)]
         self.coupled = [self.variables[n] for n in self._named("coupled", model.coupled or first)]
         self.is_map = hooks.is_map(part.plugin)
+        draft.notes += hooks.passed_over(part.plugin)
 
     def _named(self, setting: str, names: Iterable[str]) -> tuple[str, ...]:
         names = (names,) if isinstance(names, str) else tuple(names)
@@ -93,7 +94,7 @@ class Population:
         driven = substitute(values.values(), drives)
         return dict(zip(values, driven if self.is_map else regrouped(driven), strict=True))
 
-    def diffusion(self) -> list[Kick]:
+    def diffusion(self, draft: Draft) -> list[Kick]:
         if not hooks.has_diffusion(self.part.plugin):
             return []
         kicks, culprit = [], f"the diffusion of {self.model.culprit()}"
@@ -101,7 +102,7 @@ class Population:
             if amplitude is not ZERO:
                 z = node("draw", value=("normal", self.part.prefix, index, "#diffusion"))
                 size = where(self.is_member, amplitude * np.sqrt(DT) * z, 0.0)
-                kicks.append(Kick(x, size, z, True, False, culprit))
+                kicks.append(Kick(x, size, z, True, draft.parameters.is_zero(size), culprit))
         return kicks
 
     def bounds(self) -> dict[Symbol, tuple[float, float]]:
@@ -163,7 +164,7 @@ class Populations(list[Population]):
             draft.start[x] = self.merge([start.get(x, np.nan) for start in starts])
             if (is_there := self.having(x)) is not TRUE:
                 draft.in_use[x] = is_there
-        draft.kicks += [kick for each in self for kick in each.diffusion()]
+        draft.kicks += [kick for each in self for kick in each.diffusion(draft)]
 
     def merge(self, values: Sequence[Any]) -> Symbol:
         """One value for each population, as one expression."""
@@ -208,10 +209,11 @@ class Populations(list[Population]):
 
     def bounds(self) -> tuple[tuple[Symbol, Symbol, Symbol], ...]:
         given = [each.bounds() for each in self]
-        return tuple(
-            (x, *(self.merge([b.get(x, (-np.inf, np.inf))[end] for b in given]) for end in (0, 1)))
-            for x in dict.fromkeys(x for bounds in given for x in bounds)
-        )
+        merged = []
+        for x in dict.fromkeys(x for bounds in given for x in bounds):
+            lows, highs = zip(*(each.get(x, (-np.inf, np.inf)) for each in given), strict=True)
+            merged.append((x, self.merge(lows), self.merge(highs)))
+        return tuple(merged)
 
     @cached_property
     def _events(self) -> list[dict[str, Any]]:

@@ -37,7 +37,7 @@ class Step(NamedTuple):
 @cache
 def step_of(
     equations: Equations,
-    scheme: type[Any],
+    scheme: Any,
     observed_gates: tuple[Symbol, ...],
     sums: tuple[tuple[Symbol, tuple[Symbol, ...]], ...],
 ) -> Step:

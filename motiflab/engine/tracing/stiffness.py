@@ -54,13 +54,13 @@ class _TestEquation:
         return []
 
 
-def gain(scheme: type[Any], z: np.ndarray, equation: _TestEquation | None = None) -> np.ndarray:
+def gain(scheme: Any, z: np.ndarray, equation: _TestEquation | None = None) -> np.ndarray:
     """By how much the scheme's step multiplies a mode's size."""
     with blame(scheme.culprit()), np.errstate(all="ignore"):
         return abs(scheme().step(np.ones(z.shape), equation or _TestEquation(z), np.ones(z.shape)))
 
 
-def is_unstable(scheme: type[Any], z: np.ndarray) -> np.ndarray:
+def is_unstable(scheme: Any, z: np.ndarray) -> np.ndarray:
     is_damped = z.real <= 0.01 * abs(z)
     return is_damped & (gain(scheme, z) > np.where(abs(z) < 1, _TOLERATED_GROWTH, _ROUNDING))
 
@@ -74,7 +74,7 @@ class Region(NamedTuple):
 
 
 @cache
-def region_of(scheme: type[Any]) -> Region:
+def region_of(scheme: Any) -> Region:
     sizes = np.arange(1, 4001) / 200
     reaches = [sizes[is_unstable(scheme, way * sizes)].min(initial=np.inf) for way in (-1, 1j)]
     equation = _TestEquation(sizes[:1])
@@ -83,7 +83,7 @@ def region_of(scheme: type[Any]) -> Region:
 
 
 @cache
-def increments(equations: Equations, scheme: type[Any]) -> Pairs:
+def increments(equations: Equations, scheme: Any) -> Pairs:
     """For each variable, the function whose Jacobian has the eigenvalues z.
 
     A scheme of one stage is taken as it is, so that what it solves exactly does not count.
@@ -108,7 +108,7 @@ def local_jacobian(changes: Pairs) -> list[list[Symbol]]:
 
 
 @cache
-def screen(equations: Equations, scheme: type[Any]) -> Symbol | None:
+def screen(equations: Equations, scheme: Any) -> Symbol | None:
     """At least 1 on some node if the step may be unstable; the larger, the worse.
 
     It is Gershgorin's bound, with products of opposite entries so that units do not matter.
@@ -145,7 +145,7 @@ def _from_neighbours(x: Symbol, change: Symbol) -> Symbol:
 
 
 @cache
-def linearised(equations: Equations, scheme: type[Any]) -> tuple[Pairs, tuple[Symbol, ...]]:
+def linearised(equations: Equations, scheme: Any) -> tuple[Pairs, tuple[Symbol, ...]]:
     """Each variable with a leaf for its perturbation, and the Jacobian times those."""
     changes = increments(equations, scheme)
     leaves = {x: node("tangent", value=(x.op, x.value)) for x, _ in changes}

@@ -24,9 +24,9 @@ from motiflab.engine.tracing.equations import (
     of_op,
     reads,
     total_of,
+    vanishes,
     where,
 )
-from motiflab.engine.tracing.inputs import vanishes
 from motiflab.engine.tracing.parameters import Classes
 from motiflab.engine.tracing.populations import Populations
 from motiflab.errors import AuthorError, UserError, suggest

@@ -71,7 +71,7 @@ class System:
             raise UserError(f"sim.dt={sim.dt:g}: {culprit} is a map, so its step is 1.")
 
     @cached_property
-    def scheme(self) -> type[Any]:
+    def scheme(self) -> Any:
         return registry.lookup("scheme", self.batch.sim.method)
 
     def step(self, observed: tuple[Symbol, ...] = ()) -> Step:

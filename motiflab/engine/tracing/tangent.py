@@ -82,6 +82,6 @@ def refuse_jumps(equations: Equations, parameters: Parameters, start: dict[Symbo
         found = evaluate(without_chance(slopes), state)
         pairs += [(slope, float(y is x)) for y, slope in zip(moving, found, strict=True)]
     if equations.is_held is not FALSE:
-        pairs.append((after[HELD_UNTIL][:, ::_STATES_TRIED], 1.0))
+        pairs.append((np.asarray(after[HELD_UNTIL])[:, ::_STATES_TRIED], 1.0))
     if not all(np.allclose(a, b, equal_nan=True) for a, b in pairs):
         raise NotApplicable("an event resets the state, which a smooth perturbation cannot follow")

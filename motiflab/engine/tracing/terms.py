@@ -56,7 +56,7 @@ class TracedTerms:
         self.variables = [x for x, _ in equations.slopes]
         self._slopes = [ZERO if x in late else slope for x, slope in equations.slopes]
 
-    def apply(self, scheme: type[Any]) -> list[Symbol]:
+    def apply(self, scheme: Any) -> list[Symbol]:
         """The variables after the scheme's step."""
         try:
             with blame(scheme.culprit()):
@@ -142,9 +142,11 @@ class TracedTerms:
                 )
             (b,) = substitute([kick.size / np.sqrt(DT)], {kick.normal: ONE})
             (b_slope,) = local_slopes([b], {kick.variable: b})
-            increment = np.sqrt(DT) * kick.normal
-            found.append(tuple(self._by_variable([(kick, x)]) for x in (b_slope, increment)))
-        return found  # type: ignore[return-value]
+            increment = lift(np.sqrt(DT) * kick.normal)
+            found.append(
+                (self._by_variable([(kick, b_slope)]), self._by_variable([(kick, increment)]))
+            )
+        return found
 
     def own_slope(self) -> Vector:
         pairs = zip(self.variables, self._slopes, strict=True)
