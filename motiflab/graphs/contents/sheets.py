@@ -53,6 +53,8 @@ def _choice(sheets: list[Sheet], options: Options) -> Sheet:
     shown = [sheet for sheet in sheets if not sheet.is_hidden]
     if not (filled := [sheet for sheet in shown if next(_rows(sheet, None), None)]):
         raise Fault(None, "no visible sheet holds data. Check that it is the right file.")
+    # A single column, such as a page of remarks, is no network.
+    filled = [s for s in filled if any(row.filled[1:] for row in _rows(s, None))] or filled[:1]
     if filled[1:]:
         raise several((sheet.name for sheet in filled), "sheet", "sheets")
     return filled[0]
