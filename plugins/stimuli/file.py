@@ -8,6 +8,7 @@ import numpy as np
 import motiflab
 from motiflab import Stimulus, UserError, Value, param, register
 
+TIME = re.compile(r"(t|(?i:time|times|timestamp|zeit|temps|tiempo|seconds))([\W_]|$)")
 IN_SECONDS = re.compile(r"[\s_(\[/](s|sec|secs|seconds)[)\]]?$|^seconds$", re.IGNORECASE)
 
 
@@ -64,18 +65,21 @@ def _read(
     rows = table.values.T if dt and len(table.values) == 1 else table.values
     if len(rows) < 2:
         raise UserError(f"{path} has one row. Give one for each time, or stimulus.dt for a row.")
-    values = rows[:, _column(path, table.headings, rows.shape[1], column, bool(dt))].copy()
-    if dt is None and stretch is None and time_scale != 1:
-        for heading in filter(IN_SECONDS.search, table.headings[:1]):
-            raise UserError(
-                f"{path}: '{heading}' is in seconds, the model in ms. Give stimulus.stretch=1000."
-            )
-    times = (np.arange(len(rows)) * dt if dt else rows[:, 0]) * (stretch or 1.0)
-    for row in np.flatnonzero(times[1:] <= times[:-1])[:1] + 1:
+    headings = table.headings if rows is table.values else ()
+    clock = None if dt else next((i for i, h in enumerate(headings) if TIME.match(h)), 0)
+    values = rows[:, _column(path, headings, rows.shape[1], column, clock)].copy()
+    given = np.arange(len(rows)) * (dt or 1) if clock is None else rows[:, clock]
+    title = headings[clock] if headings and clock is not None else ""
+    if stretch is None and time_scale != 1 and IN_SECONDS.search(title):
         raise UserError(
-            f"{table.place(row)}: the time {rows[row, 0]:.12g} follows {rows[row - 1, 0]:.12g}. "
+            f"{path}: '{title}' is in seconds, and the model in ms. Give stimulus.stretch=1000."
+        )
+    for row in np.flatnonzero(given[1:] <= given[:-1])[:1] + 1:
+        raise UserError(
+            f"{table.place(row)}: the time {given[row]:.12g} follows {given[row - 1]:.12g}. "
             "Times must rise: sort the rows, and write a jump as two times close together."
         )
+    times = given * (stretch or 1.0)
     # Rounding may leave step·dt just outside an end that lies on the grid.
     times[[0, -1]] += abs(times[[0, -1]]) * [-1e-15, 1e-15]
     times.flags.writeable = values.flags.writeable = False
@@ -83,18 +87,20 @@ def _read(
 
 
 def _column(
-    path: Path, headings: tuple[str, ...], width: int, column: str | int | None, has_dt: bool
+    path: Path, headings: tuple[str, ...], width: int, column: str | int | None, clock: int | None
 ) -> int:
-    first = 0 if has_dt else 1
-    if width == first:
+    """Of the values. One without a heading, beside others that have one, is pandas' index."""
+    others = [i for i in range(width) if i != clock]
+    titled = [i for i in others if headings and headings[i]] or others
+    if not others:
         raise UserError(f"{path} has one column. Give the time between its values: stimulus.dt.")
-    if column is None and width == first + 1:
-        return first
-    for position in range(first, width):
+    if column is None and len(titled) == 1:
+        return titled[0]
+    for position in others:
         if column in (position + 1, *headings[position : position + 1]):
             return position
-    choices = ", ".join(headings[first:20]) or f"{first + 1} to {width}"
-    remedy = " Or drop stimulus.dt, if the first holds the times." * has_dt
+    choices = ", ".join(headings[i] if headings else str(i + 1) for i in titled[:20])
+    remedy = " Or drop stimulus.dt, if one holds the times." * (clock is None)
     raise UserError(
         f"{path} has {width} columns. Say which holds the values, with stimulus.column: "
         f"{choices}.{remedy}"
