@@ -84,4 +84,4 @@ def _fill(
             flat[cells, first : first + len(trials), : values.shape[2]] = values
         else:
             nodes = node_places(batch.network.labels, layout.fixed["node"].values)
-            flat[np.ix_(cells, trials, nodes)] = values
+            flat[np.ix_(cells, np.array(trials), nodes)] = values

@@ -4,6 +4,7 @@ import json
 from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -144,7 +145,7 @@ class Legacy:
         for name, info in member.metrics.items():
             inner = [nodes] if info.over == "node" else []
             inner += [self._find(info.axis.name, tidy(info.axis.values))] if info.axis else []
-            own = (..., *np.ix_(*inner))
+            own: Any = (..., *np.ix_(*inner))
             if name in member.pooled:
                 values = self._statistics[name].at(old)
             elif f"{name}_trials" in ds:

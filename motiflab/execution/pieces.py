@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -42,8 +42,8 @@ class Runs:
             None if found.event_times is None else found.event_times[rows],
         )
         traces = {name: place.points(start, stop) for name, place in self.traces.items()}
-        chosen = {"points": self.points[rows], "positions": self.positions[rows]}
-        return replace(self, findings=findings, traces=traces, **chosen)
+        numbers, positions = self.points[rows], self.positions[rows]
+        return Runs(numbers, positions, self.member, self.observation, findings, traces)
 
     def pooled(self, keep_trials: bool, points_in_all: int) -> Piece:
         """As the results hold them. All the trials must be here."""

@@ -188,7 +188,8 @@ class Worker:
                 on_compile=on_compile,
             )
             file.flush()
-            every, failures = [], {}
+            every: list[Runs] = []
+            failures: dict[int, UserError] = {}
             for share, tally, traces in zip(shares, tallies, places, strict=True):
                 every.append(Runs(*share[:3], tally.observation, tally.findings(), traces))
                 failures |= {int(share.points[i]): error for i, error in tally.failures.items()}

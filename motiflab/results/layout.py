@@ -142,7 +142,8 @@ def lay_out(
     extras = _declare_extras(parts, members.options, swept, metrics)
     sizes |= {str(dim): n for each in parts.fixed.values() for dim, n in each.sizes.items()}
     drawn_names = _declare_drawn(parts, drawn, sizes)
-    if events or any("trial" in x.dims for x in (*parts.declared.values(), *parts.fixed.values())):
+    used = [x.dims for x in parts.declared.values()] + [x.dims for x in parts.fixed.values()]
+    if events or any("trial" in dims for dims in used):
         parts.coordinate("trial", np.arange(trials), {"long_name": "trial"})
 
     attributes = {
@@ -178,10 +179,10 @@ def lay_out(
     check_recorded_bytes(layout.trace_bytes)
     if (size := layout.file_bytes - layout.trace_bytes) > limits.RESULT_BYTES:
         largest = max(layout.variables.keys() - recorded, key=lambda name: layout.nbytes([name]))
-        sizes = " × ".join(f"{layout.sizes[d]:,} {d}" for d in layout.variables[largest].dims)
+        shape = " × ".join(f"{layout.sizes[d]:,} {d}" for d in layout.variables[largest].dims)
         raise UserError(
             f"metrics: the results would take {in_bytes(size)}, past the limit of "
-            f"{in_bytes(limits.RESULT_BYTES)}; '{largest}' alone is {sizes}. Split the sweep, or "
+            f"{in_bytes(limits.RESULT_BYTES)}; '{largest}' alone is {shape}. Split the sweep, or "
             "leave out that metric or output.trials."
         )
     return layout

@@ -97,7 +97,7 @@ def wiring_variables(graphs: Spread[Any], nodes: np.ndarray) -> dict[str, xr.Var
         if dim == "node" and "trial" in index.dims and (variable == variable[{"trial": 0}]).all():
             variable = variable[{"trial": 0}]
         if dim == "node" and len(nodes) > _MOST_SEPARATE_TEXTS:
-            variable.encoding = {"dtype": "S1", "char_dim_name": f"{table.dtype.itemsize} bytes"}
+            variable.encoding = {"dtype": "S1"}
         return variable
 
     types = _by_node(networks, nodes, [np.where(n.inhibitory, "I", "E") for n in networks])

@@ -11,7 +11,7 @@ from motiflab.api.events import Events
 from motiflab.api.symbols import Symbol
 from motiflab.engine.measuring import event_list, pooling
 from motiflab.engine.measuring.observation import Observation
-from motiflab.engine.outcome import Findings, Outcome
+from motiflab.engine.outcome import Estimate, Findings, Outcome
 from motiflab.engine.tracing.calls import wrong_result
 from motiflab.errors import AuthorError, UserError
 
@@ -131,7 +131,8 @@ class Tally:
 
 def pool_trials(observation: Observation, findings: Findings, keep_trials: bool) -> Outcome:
     """The estimates from all the trials of some of the observed batch's points."""
-    estimates, left_out = {}, {}
+    estimates: dict[str, Estimate] = {}
+    left_out: dict[str, np.ndarray] = {}
     with np.errstate(all="ignore"):
         for name, info in observation.metrics.items():
             pooled, values = (
