@@ -1,6 +1,7 @@
 """A linear unit without noise comes to rest at its input, so the results show what it was given."""
 
 import shlex
+from pathlib import Path
 
 import numpy as np
 
@@ -37,3 +38,13 @@ def test_each_trial_runs_on_its_own_graph_with_its_own_strengths(planned):
         weights[batch.network.target, batch.network.source] = g
         rest = np.linalg.solve(np.diag(1 + weights.sum(axis=1)) - weights, bias)
         np.testing.assert_allclose(found[trial], rest, rtol=1e-9)
+
+
+def test_a_table_gives_each_point_its_row():
+    text = "motif,vars.a,model.decay\npair,1,2\nsingle,3,1\npair,5,4\n"
+    Path("t.csv").write_text(text, encoding="utf-8")
+    ds = run("coupling.g=0 points=t.csv vars.b=1,10 model.bias=${vars.a}*${vars.b}")
+    expected = (ds.vars_a * ds.vars_b / ds.model_decay).transpose("point", "vars_b")
+    assert ds.motif.values.tolist() == ["pair", "single", "pair"]
+    np.testing.assert_allclose(expected, [[0.5, 5], [3, 30], [1.25, 12.5]])
+    np.testing.assert_allclose(ds["mean"].sel(node=1), expected, rtol=1e-9)
