@@ -18,6 +18,7 @@ from types import CodeType, ModuleType
 from typing import Any
 
 from motiflab.errors import is_library
+from motiflab.registry import reads
 
 PACKAGE = "_motiflab_project"
 FOLDER = "plugins"
@@ -29,6 +30,7 @@ _sources: dict[Path, bytes] = {}
 
 def reset(project: Path) -> None:
     """Forget every file imported so far, and import from `project` from now on."""
+    reads.watch()
     for name in [name for name in list(sys.modules) if is_private(name)]:
         del sys.modules[name]
     for file in _sources:

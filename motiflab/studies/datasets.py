@@ -15,6 +15,8 @@ from motiflab.execution.identity import OtherSweep
 from motiflab.execution.run import compute
 from motiflab.sweep.plan import Sweep
 
+_REMEDY = "Give another --out, or remove that folder."
+
 
 class Experiment:
     """A checked command line. Without `local_files`, nothing in ./conf has a say in it."""
@@ -29,6 +31,7 @@ class Experiment:
         is_diagram = bool(files) and "bifurcation" in read_config(files[0]).content
         self.command = shlex.join(["motiflab", *["bifurcate"] * is_diagram, *overrides])
         """What a user types to compute the same dataset."""
+        self._folder = folder
         self.notes: list[str] = []
         """Those of the run summary, once the dataset has been asked for."""
         self._obtain: Callable[[], xr.Dataset]
@@ -49,8 +52,9 @@ class Experiment:
         try:
             return self._obtain()
         except OtherSweep as error:
-            cause = str(error).removeprefix("output.dir=").rpartition("Give another output.dir")[0]
-            raise UserError(f"{cause}Give another --out, or remove that folder.") from error
+            lines = [f"{self._folder} holds other results than `{self.command}` gives now."]
+            lines += [f"  {difference}" for difference in error.differences]
+            raise UserError("\n".join([*lines, _REMEDY])) from error
 
 
 def _stored_in(sweep: Sweep, folder: Path) -> Sweep:

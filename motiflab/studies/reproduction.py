@@ -35,25 +35,17 @@ def reproduce(wanted: Sequence[tuple[Study, StudyFigure]], out: Path, quick: boo
     """Make these figures, and report them with those that the folder already holds."""
     terminal, made = Terminal(), []
     experiments = _planned(wanted, out, quick)
-    try:
-        with claim(out):
-            _refuse_other_files(out)
-            read_records(out, registry.plugins("study"))
-            try:
-                for study, figure in wanted:
-                    terminal.say(
-                        f"{study.plugin_name}, figure {figure.number}: {figure.title}", "bold"
-                    )
-                    own = {
-                        name: experiments[study.plugin_name, name] for name in figure.experiments
-                    }
-                    made.append(_make(study, figure, own, out, quick, terminal))
-            finally:
-                held = _summarise(out)
-    except UserError as error:
-        if not str(error).startswith("output.dir"):
-            raise
-        raise UserError(str(error).replace("output.dir", "--out", 1)) from error
+    with claim(out, key="--out"):
+        _refuse_other_files(out)
+        read_records(out, registry.plugins("study"))
+        try:
+            for study, figure in wanted:
+                name = study.plugin_name
+                terminal.say(f"{name}, figure {figure.number}: {figure.title}", "bold")
+                own = {each: experiments[name, each] for each in figure.experiments}
+                made.append(_make(study, figure, own, out, quick, terminal))
+        finally:
+            held = _summarise(out)
     terminal.say("")
     if not quick:
         terminal.row("in all", _verdicts(made))

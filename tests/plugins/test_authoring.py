@@ -17,7 +17,6 @@ from motiflab.cli import main
 from motiflab.cli.new import example
 
 DOCS = Path(__file__).parents[2] / "docs"
-KINDS = registry.KINDS[:6]
 BRIEF = ["sim.transient=0", "sim.duration=500", "sim.trials=2"]
 
 
@@ -51,7 +50,7 @@ def test_the_manuals_examples_run(project, page):
         assert len(blocks(page, "python")[0].splitlines()) <= 25
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [kind for kind in registry.KINDS if kind != "study"])
 def test_a_new_plugin_works_at_once(project, capsys, kind):
     assert main(["new", kind, "mine"]) == 0
     suggestion = capsys.readouterr().out.split("Try it: ")[1]
@@ -61,10 +60,10 @@ def test_a_new_plugin_works_at_once(project, capsys, kind):
 
 
 def test_one_name_serves_every_kind(project):
-    for kind in KINDS:
+    for kind in registry.KINDS:
         assert main(["new", kind, "lambda"]) == 0
     registry.refresh()
-    assert all(registry.lookup(kind, "lambda").kind == kind for kind in KINDS)
+    assert all(registry.lookup(kind, "lambda").kind == kind for kind in registry.KINDS)
 
 
 @pytest.mark.filterwarnings("ignore:Skipped")
@@ -100,7 +99,7 @@ def test_new_says_when_plugins_is_no_folder(project, capsys):
     assert "plugins already exists" in capsys.readouterr().err
 
 
-@given(st.sampled_from(KINDS), st.text("aZ9_-. '\"$\né") | st.sampled_from(["if", "None"]))
+@given(st.sampled_from(registry.KINDS), st.text("aZ9_-. '\"$\né") | st.sampled_from(["if", "None"]))
 def test_any_accepted_name_gives_valid_python(kind, name):
     try:
         registry.check_name(name)
@@ -116,10 +115,12 @@ def test_list_shows_descriptions_defaults_and_origins(project, capsys):
     assert "cell (plugins/cell.py): Excitable rotator" in models
     assert "lif (built in): Leaky" in models
     assert re.search(r"tau=1 +time constant \(> 0\)", models)
+    assert re.search(r"start.x=1 +starting value", models)
     assert "ffl_t1" not in models
     assert main(["list"]) == 0
     everything = capsys.readouterr().out
-    assert all(f"  {n} (" in everything for k in KINDS for n in registry.plugins(k))
+    assert "sim.method=NAME" in everything and "mean_field=false" in everything
+    assert all(f"  {n} (" in everything for k in registry.KINDS for n in registry.plugins(k))
 
 
 def test_list_imports_nothing_heavy(project):

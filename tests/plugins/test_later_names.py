@@ -4,6 +4,7 @@ import motiflab.plugins
 import pytest
 
 from motiflab import Model, UserError, registry
+from motiflab.cli import main
 from motiflab.registry import catalogue
 from motiflab.registry.names import is_reserved
 
@@ -126,3 +127,25 @@ def test_a_map_is_checked_as_a_drift_is(project, method, message):
     project("plugins/cell.py", start + method)
     with pytest.warns(UserWarning, match=message):
         registry.refresh()
+
+
+@pytest.mark.parametrize(
+    ("base", "method", "message"),
+    [
+        ("Scheme", "advance(self, x, terms, dt): return x", "needs a method step"),
+        ("Coupling", "on_arrival(self, s, edge): return {}", "needs a method current"),
+        ("Synapse", "on_arival(self, s, edge): return {}", "Did you mean 'on_arrival'"),
+        ("Synapse", "on_event(self, s, edge): s.w = 0", "returns nothing"),
+    ],
+)
+def test_the_later_base_classes_are_checked(project, base, method, message):
+    text = f"from motiflab import *\n@register('mine')\nclass Mine({base}):\n    def {method}"
+    project("plugins/mine.py", text)
+    with pytest.warns(UserWarning, match=message):
+        registry.refresh()
+
+
+def test_a_users_plugin_with_a_later_name_runs_and_the_summary_says_so(project, capsys):
+    project("plugins/cell.py", CELL.replace('"cell"', '"linear"'))
+    assert main(["model=linear", "dry_run=true"]) == 0
+    assert "The model 'linear' is your own" in capsys.readouterr().out

@@ -1,6 +1,7 @@
 import json
 import re
 import shlex
+import shutil
 from collections import Counter
 from dataclasses import replace
 from html.parser import HTMLParser
@@ -19,7 +20,7 @@ from motiflab.studies.catalogue import overrides, select
 from motiflab.studies.criteria import check
 from motiflab.studies.datasets import Experiment
 from motiflab.studies.drawing import save
-from motiflab.studies.records import read_records
+from motiflab.studies.records import discrepancies, read_records, tally
 
 FIGURES = {
     "izhikevich_ffl": [2, 3, 4, 5, 6, 7, 8],
@@ -29,6 +30,7 @@ FIGURES = {
 }
 # Released commands, whose numbers the figures now take from other experiments.
 SUPERSEDED = {
+    "izhikevich_ffl": {"coupling", "spike_coupling"},
     "hopf_ffl": {"synchrony"},
     "hopf_pair": {"synchrony"},
 }
@@ -222,3 +224,19 @@ def test_a_dataset_of_other_settings_is_refused(capsys):
     message = capsys.readouterr().err
     assert "model.bias: 1.0 there, 0.0 here" in message
     assert message.endswith("Give another --out, or remove that folder.\n")
+
+
+def test_a_folder_of_the_first_release_is_redrawn_and_reported(tmp_path):
+    out = shutil.copytree(Path(__file__).with_name("release_1"), tmp_path / "out")
+    stored = {path: path.read_bytes() for path in out.rglob("results.nc")}
+    record = json.loads((out / "hopf_pair/figure_4_quick.json").read_text())
+    (out / "mine").mkdir()
+    (out / "mine/figure_1.json").write_text("[1, 2]")
+    assert main(["reproduce", "hopf_pair", "4", "--quick", "--out", str(out)]) == 0
+    assert stored and all(path.read_bytes() == content for path, content in stored.items())
+    redrawn = [each["measured"] for each in claims(out) if each["study"] == "hopf_pair"]
+    assert redrawn == pytest.approx([each["measured"] for each in record["claims"]])
+    kept = [record for record in read_records(out) if not record.quick]
+    assert tally(kept) == {"reproduced": 2, "differs": 2, "unresolved": 0}
+    assert discrepancies(kept) == 1
+    assert "The same cause as for" in (out / "report.html").read_text(encoding="utf-8")

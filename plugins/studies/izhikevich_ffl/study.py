@@ -17,6 +17,7 @@ class IzhikevichFfl(Study):
         "current_steps": (),
         "voltage": (),
         "relay_traces": (),
+        "relay_traces_after": (),
         "frequency": ("sim.trials=4", "sim.duration=3000", "stimulus.frequency=2,4,6,10,15,20,40"),
     }
 

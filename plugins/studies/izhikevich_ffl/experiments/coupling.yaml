@@ -1,5 +1,5 @@
 # motiflab experiment=izhikevich_ffl/coupling
-# Figure 6a: the top of the resonance curve at each coupling.
+# The top of the resonance curve at each coupling. Figure 6 takes it through `orders`.
 defaults: [_base]
 metrics: [snr]
 sim.trials: 300

@@ -1,4 +1,4 @@
 # motiflab experiment=izhikevich_ffl/spike_coupling
-# Figure 6b: as `coupling`, with the SNR of the spike train instead of the voltage.
+# As `coupling`, with the SNR of the spike train. No figure needs it: `orders` holds it too.
 defaults: [coupling]
 metrics.snr.signal: spikes

@@ -4,11 +4,12 @@ import xarray as xr
 
 from motiflab.studies import Data, draws, in_notation
 
-WEAKER_SYNAPSES = (
-    "The paper's features appear here at about 1.5 times its g. Updating r with the new v before "
-    "the reset, rather than the old v, makes a synapse that much stronger; the paper gives no "
-    "order."
+ORDER_OF_UPDATES = (
+    "The paper does not give the order of its updates. A synapse that is updated from the new v, "
+    "before the reset, releases about 1.5 times as much; see the tests of that order below."
 )
+WITH_NEW_V = "With the synapse updated from the new v"
+ORDERS = {"together": "synapse from the old v", "after": "synapse from the new v"}
 NOTATION = {
     "noise_D": "noise intensity D",
     "coupling_g": "coupling g",
@@ -24,8 +25,8 @@ def loops(*types: int) -> list[str]:
     return [f"ffl_t{number}" for number in types]
 
 
-def snr(data: Data, experiment: str) -> xr.DataArray:
-    return draws(data[experiment], "snr", node=3)
+def snr(data: Data, experiment: str, metric: str = "snr") -> xr.DataArray:
+    return draws(data[experiment], metric, node=3)
 
 
 def best_snr(data: Data, experiment: str = "resonance") -> xr.DataArray:
