@@ -54,7 +54,8 @@ def _compared(ds: "xr.Dataset") -> Iterator[tuple[str, list[str]]]:
 
 def _sections(ds: "xr.Dataset") -> Iterator[tuple[str, list[str]]]:
     from motiflab.results.coordinates import preview
-    from motiflab.results.faults import fault_line, fault_names
+    from motiflab.results.faults import FAULTS, fault_names
+    from motiflab.results.health import step_warnings
     from motiflab.results.selection import (
         EVENT_TIME,
         fixed_values,
@@ -85,8 +86,7 @@ def _sections(ds: "xr.Dataset") -> Iterator[tuple[str, list[str]]]:
     yield "recorded", [_variable(ds[name]) for name in recorded]
     if not metrics and not recorded:
         yield "variables", [_variable(ds[name]) for name in ds.data_vars]
-    for fault in fault_names(ds):
-        yield fault, [line] if (line := fault_line(ds, fault)) else []
+    yield "warning", step_warnings(ds.drop_vars({*FAULTS} - {*fault_names(ds)}, errors="ignore"))
     yield optimum_title(ds), optimum_lines(ds, _MOST_OPTIMA)
 
 

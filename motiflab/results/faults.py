@@ -2,7 +2,6 @@
 
 import xarray as xr
 
-from motiflab.errors import counted
 from motiflab.results.selection import metric_names, recorded_names
 
 FAULTS = ("unstable", "diverged")
@@ -27,14 +26,3 @@ def is_faulty(ds: xr.Dataset, name: str) -> xr.Variable:
     for where in faults_of(ds, name).values():
         faulty = faulty | where.variable
     return faulty
-
-
-def fault_line(ds: xr.Dataset, fault: str) -> str:
-    """How often a fault occurs, and the remedy; empty if it never does."""
-    if not (points := int((ds[fault] > 0).sum())):
-        return ""
-    remedy = "a smaller sim.dt"
-    if fault == "unstable" and "stable_dt" in ds and ds["stable_dt"].notnull().any():
-        remedy = f"sim.dt={float(ds['stable_dt'].min()):.3g} or less"
-    trials = counted(int(ds[fault].sum()), "trial")
-    return f"{trials}, at {points:,} of {counted(ds[fault].size, 'point')}; try {remedy}"

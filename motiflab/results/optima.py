@@ -50,7 +50,8 @@ def optimum(
     X_low, X_high  a 95% interval, widened because the best of several near-ties was picked
     D              where the best point lies; for a table of points, its row and each of its keys
     D_low, D_high  the grid values that enclose every point within two standard errors of the
-                   best; an interval that reaches the end of the grid is open there
+                   best (if paired, not worse at the 5% level); at an end of the grid the
+                   interval is open
     on_edge        whether the best point lacks a usable neighbour, so that a better one may lie
                    beyond it
     left_out       the points passed over as unstable or diverged, if there are any
@@ -105,7 +106,9 @@ def search(
     if paired:
         terms = grid.table(stored_terms(ds, name), "trial")
         together = np.sqrt(((terms - terms[rows, winner][:, None]) ** 2).sum(axis=-1))
-        reach = np.where(np.isfinite(together), together * student(_TAIL, trials)[:, None], reach)
+        # A one-sided test: the only question is whether a point is worse than the best.
+        together *= student(2 * _TAIL, trials)[:, None]
+        reach = np.where(np.isfinite(together), together, reach)
     rivals = score >= (sign * value)[:, None] - reach
 
     result = xr.Dataset(coords=ds[[name]].drop_dims(dims).coords, attrs={"metrics": name})
@@ -204,15 +207,3 @@ def _searched(
     for dim in dims:
         ds = in_order(ds, dim) if is_quantity(ds[dim]) else ds
     return ds, dims
-
-
-def optimum_title(ds: xr.Dataset) -> str:
-    from motiflab.results import summary
-
-    return summary.optimum_title(ds)
-
-
-def optimum_lines(ds: xr.Dataset, most: int = 8) -> list[str]:
-    from motiflab.results import summary
-
-    return summary.optimum_lines(ds, most)

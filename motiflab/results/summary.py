@@ -46,7 +46,7 @@ def optimum_lines(ds: xr.Dataset, most: int = 8, search_numbers: bool = True) ->
     for name in metric_names(ds):
         if own_axis(ds[name]):
             continue
-        part = _narrowed(ds, name, most)
+        part = at_telling_nodes(ds, name, most)
         over = tunable_dimensions(part[name]) * search_numbers
         kept = [str(dim) for dim in part[name].dims if dim not in over]
         shape = [part.sizes[dim] for dim in kept]
@@ -62,7 +62,8 @@ def optimum_lines(ds: xr.Dataset, most: int = 8, search_numbers: bool = True) ->
     return lines
 
 
-def _narrowed(ds: xr.Dataset, name: str, most: int) -> xr.Dataset:
+def at_telling_nodes(ds: xr.Dataset, name: str, most: int) -> xr.Dataset:
+    """A metric at the output node, unless it is one point of a few; of many nodes, their means."""
     facts = [fact for fact in ("output_node", "node_type", "node_group") if fact in ds.data_vars]
     part = ds[[*with_errors(ds, name), *fault_names(ds), *facts]]
     nodes = part[name].sizes.get("node", 0)
@@ -158,17 +159,19 @@ def _trials_run(part: xr.Dataset, name: str) -> float:
 
 
 def _estimate_text(point: xr.Dataset, name: str, units: str, trials_run: float) -> str:
-    """The error to two digits, and the value to match."""
-    value, error = float(point[name]), float(point.get(f"{name}_se", np.nan))
-    text = f"{value:.4g}{units}"
-    if np.isfinite(error) and error > 1e-12 * abs(value):
-        decimals = 1 - math.floor(math.log10(error))
-        if -4 <= decimals <= 7:
-            shown = max(decimals, 0)
-            text = f"{round(value, decimals):.{shown}f} ± {round(error, decimals):.{shown}f}{units}"
-        else:
-            digits = decimals + math.floor(math.log10(max(abs(value), error)))
-            text = f"{value:.{digits}e} ± {error:.1e}{units}"
+    text = with_error(float(point[name]), float(point.get(f"{name}_se", np.nan))) + units
     if (trials := float(point.get(f"{name}_n", np.inf))) < trials_run:
         text += f" (defined in only {trials:.0f} trial{'s' * (trials != 1)})"
     return text
+
+
+def with_error(value: float, error: float) -> str:
+    """The error to two digits, and the value to match."""
+    if not (np.isfinite(error) and error > 1e-12 * abs(value)):
+        return f"{value:.4g}"
+    decimals = 1 - math.floor(math.log10(error))
+    if -4 <= decimals <= 7:
+        shown = max(decimals, 0)
+        return f"{round(value, decimals):.{shown}f} ± {round(error, decimals):.{shown}f}"
+    digits = decimals + math.floor(math.log10(max(abs(value), error)))
+    return f"{value:.{digits}e} ± {error:.1e}"
