@@ -149,7 +149,11 @@ def virtual_brain():
 
 ROWS_ARE_SOURCES = {"rows": "source"}
 FORMATS = {
-    "xlsx": (lambda: xlsx(About=[["Made up"]], S=[["Table 1"], [], *([None, *row] for row in ROWS)]), {}, NAMED),
+    "xlsx": (
+        lambda: xlsx(About=[["Made up"]], S=[["Table 1"], [], *([None, *row] for row in ROWS)]),
+        {},
+        NAMED,
+    ),
     "xls": (lambda: xls(ROWS), {}, NAMED),
     "ods": (lambda: ods(ROWS), {}, NAMED),
     "mat": (lambda: mat(W=MATRIX, names=NAMES, dt=0.1), ROWS_ARE_SOURCES, NAMED),
