@@ -20,7 +20,7 @@ class Function:
 
     name: str
     on_arrays: Callable[..., Any]
-    table: lookup.Table | None = None
+    table: lookup.LookupTable | None = None
 
     @property
     def __name__(self) -> str:
@@ -37,7 +37,7 @@ class Function:
                     return result
         return self.on_arrays(*args, *([self.table] if self.table else []))
 
-    def on(self, table: lookup.Table) -> "Function":
+    def on(self, table: lookup.LookupTable) -> "Function":
         return replace(self, table=table)
 
 

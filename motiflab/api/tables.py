@@ -5,13 +5,13 @@ from typing import Any, Literal
 import numpy as np
 
 from motiflab.api.operations import Op
-from motiflab.api.vectors.lookup import Table
+from motiflab.api.vectors.lookup import LookupTable
 from motiflab.errors import AuthorError
 
-_by_content: dict[str, Table] = {}
-_by_place: dict[tuple[Any, ...], tuple[np.ndarray, Table]] = {}
+_by_content: dict[str, LookupTable] = {}
+_by_place: dict[tuple[Any, ...], tuple[np.ndarray, LookupTable]] = {}
 """For arrays that cannot be written to, which are hashed once however many families read them."""
-_searchable: dict[Table, Table] = {}
+_searchable: dict[LookupTable, LookupTable] = {}
 
 
 def interp(
@@ -92,13 +92,13 @@ def _numbers(values: Any) -> np.ndarray:
     return np.asarray(array, float)
 
 
-def _table(values: Any) -> Table:
+def _table(values: Any) -> LookupTable:
     array = _numbers(values)
     place = array.__array_interface__["data"][0], array.shape, array.strides
     if place in _by_place:
         return _by_place[place][1]
     is_frozen = _is_frozen(array)
-    table = Table.of(np.ascontiguousarray(array) if is_frozen else array.copy())
+    table = LookupTable.of(np.ascontiguousarray(array) if is_frozen else array.copy())
     table = _by_content.setdefault(table.content, table)
     if is_frozen:
         _by_place[place] = array, table
@@ -111,7 +111,7 @@ def _is_frozen(array: Any) -> bool:
     return array is None
 
 
-def _rising(values: Any) -> Table:
+def _rising(values: Any) -> LookupTable:
     table = _table(values)
     if table not in _searchable:
         if not (table.values[1:] >= table.values[:-1]).all():

@@ -12,12 +12,16 @@ from motiflab.bifurcation.crossings import Crossing
 
 
 class Special(NamedTuple):
+    """A bifurcation on a branch."""
+
     kind: str
     multiplicity: int = 1
     period: float = np.nan
 
 
 class Sample(NamedTuple):
+    """The equilibrium or orbit at one value of the parameter."""
+
     parameter: float
     minimum: np.ndarray
     maximum: np.ndarray
@@ -29,6 +33,8 @@ class Sample(NamedTuple):
 
 @dataclass
 class Branch:
+    """Equilibria or orbits that follow from one another, as they are stored."""
+
     kind: str
     samples: list[Sample]
     cut_short: dict[int, str] = field(default_factory=dict)

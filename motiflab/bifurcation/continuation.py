@@ -16,13 +16,15 @@ _SLACK = 1e-10
 
 
 class Correction(NamedTuple):
+    """One step of Newton's method toward the curve."""
+
     change: np.ndarray
     tangent: np.ndarray
     converged: bool
     """Whether y + change solves the system."""
 
 
-class System(Protocol):
+class Discretised(Protocol):
     """The equations as they are discretised and scaled near one point of the curve."""
 
     weights: np.ndarray
@@ -49,7 +51,9 @@ class System(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    system: System
+    """A solution, with the direction of the curve and the exponents of its stability."""
+
+    system: Discretised
     y: np.ndarray
     tangent: np.ndarray
     exponents: np.ndarray
@@ -73,11 +77,11 @@ class Point:
         return float(self.system.weights * self.tangent @ (y - self.y))
 
 
-def length(system: System, vector: np.ndarray) -> float:
+def length(system: Discretised, vector: np.ndarray) -> float:
     return float(np.sqrt(system.weights @ vector**2))
 
 
-def solve(system: System, guess: np.ndarray, row: np.ndarray) -> tuple[Point | None, int]:
+def solve(system: Discretised, guess: np.ndarray, row: np.ndarray) -> tuple[Point | None, int]:
     """The point of the curve in the plane through `guess` across `row`, and the iterations."""
     y, last = guess, np.inf
     try:
@@ -136,6 +140,8 @@ class Segment:
 
 @dataclass
 class Curve:
+    """The solutions that were followed from `first`."""
+
     first: Point
     segments: list[Segment] = field(default_factory=list)
     cut_short: str = ""

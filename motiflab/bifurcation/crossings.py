@@ -16,6 +16,8 @@ from motiflab.bifurcation.continuation import Curve, Point, Segment
 
 @dataclass(eq=False)
 class Crossing:
+    """A place on a curve where the stability changes, or the curve turns."""
+
     index: int
     """Of the segment."""
     s: float

@@ -11,6 +11,8 @@ from motiflab.bifurcation.orbits import continue_orbits
 
 
 class Diagram(NamedTuple):
+    """All the branches of one case."""
+
     branches: list[Branch]
     warnings: list[str]
     """What else is doubtful or missing; a branch says for itself whether it was cut short."""

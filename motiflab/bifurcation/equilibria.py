@@ -90,6 +90,8 @@ def _blocks(pattern: bytes, size: int) -> list[tuple[np.ndarray, ...]]:
 
 
 class Hopf(NamedTuple):
+    """A Hopf point, from which orbits can be followed."""
+
     state: np.ndarray
     p: float
     frequency: float
@@ -99,6 +101,8 @@ class Hopf(NamedTuple):
 
 @dataclass
 class Equilibria:
+    """The branches of equilibria, and the Hopf points on them."""
+
     branches: list[Branch] = field(default_factory=list)
     hopf_points: list[Hopf] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -54,6 +54,8 @@ class Case:
 
 @dataclass(frozen=True, eq=False)
 class Task:
+    """A checked `bifurcate` command: the parameter, its range, and the cases."""
+
     sweep: Sweep
     """The command as given: its dimensions do not include the parameter."""
     parameter: str

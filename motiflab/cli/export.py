@@ -10,7 +10,7 @@ from motiflab.cli import _slices
 from motiflab.errors import UserError
 
 if TYPE_CHECKING:
-    from motiflab.results.table import Table
+    from motiflab.results.table import ExportTable
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _SPREADSHEET_ROWS = 2**20 - 1
@@ -32,12 +32,12 @@ def main(argv: list[str]) -> int:
     names, pairs = _slices.split_words(args.words)
     ds = _slices.open_results(args.results)
 
-    from motiflab.results.table import Table
+    from motiflab.results.table import ExportTable
 
     selection = _slices.parse_selection(ds, pairs)
     if args.difference:
         ds, selection = _slices.differences(ds, names, args.difference, selection), {}
-    table = Table(ds, names, selection)
+    table = ExportTable(ds, names, selection)
     if args.out in (None, "-"):
         rows = _print(table)
     else:
@@ -58,7 +58,7 @@ def main(argv: list[str]) -> int:
     return 0
 
 
-def _print(table: "Table") -> int:
+def _print(table: "ExportTable") -> int:
     try:
         sys.stdout.flush()
         rows = table.write(sys.stdout.buffer, ",")
@@ -70,7 +70,7 @@ def _print(table: "Table") -> int:
     return rows
 
 
-def _save(table: "Table", path: Path, force: bool) -> int:
+def _save(table: "ExportTable", path: Path, force: bool) -> int:
     """A table that is there may have been worked on, or be a network's edge list."""
     from motiflab.results.writing import atomically
 

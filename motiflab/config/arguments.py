@@ -12,6 +12,8 @@ _INFO = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
 
 
 class Override(NamedTuple):
+    """One KEY=VALUE of the command line."""
+
     key: str
     text: str | None
     """None for `~key`, which takes back what a file set."""
@@ -19,6 +21,8 @@ class Override(NamedTuple):
 
 @dataclass(frozen=True)
 class Arguments:
+    """A command line, parted into overrides and Hydra's flags."""
+
     overrides: list[Override]
     config_dirs: list[str]
     config_name: str | None

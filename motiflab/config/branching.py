@@ -12,14 +12,14 @@ from motiflab.config.dimensions import as_labels
 from motiflab.config.grammar import natural
 from motiflab.config.schema import find_field, stands_alone
 from motiflab.config.settings import Setting, Settings, found_in, is_chooser
-from motiflab.config.variants import Branch
+from motiflab.config.variants import Narrowed
 from motiflab.errors import UserError
 from motiflab.sweep.dimension import Dimension
 
 
 def branch_on_formulas(
-    branches: list[Branch], given: Settings
-) -> tuple[list[Branch], dict[str, Dimension]]:
+    branches: list[Narrowed], given: Settings
+) -> tuple[list[Narrowed], dict[str, Dimension]]:
     """The narrower branches, and the dimensions along which they lie."""
     dimensions = {}
     for key, setting in given.items():
@@ -56,7 +56,7 @@ def _plain(value: Any) -> Any:
     return tuple(value) if isinstance(value := natural(value), list) else value
 
 
-def _picked(branch: Branch, dimension: Dimension, index: int, origin: str) -> Branch:
+def _picked(branch: Narrowed, dimension: Dimension, index: int, origin: str) -> Narrowed:
     key, choice = dimension.key, branch.choice
     given = choice.given | {key: Setting(dimension.value(index), origin)}
     narrowed = replace(choice, at=choice.at | {key: index}, given=given)

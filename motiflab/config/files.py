@@ -30,6 +30,8 @@ _MOST_VALUES = 2_000_000
 
 @dataclass(frozen=True)
 class ConfigFile:
+    """A YAML file as it was read."""
+
     content: dict[str, Any]
     package: str | None
     """From Hydra's `# @package` header."""

@@ -19,6 +19,8 @@ _LOGSPACE_DIGITS = 12
 
 @dataclass(frozen=True)
 class Grid:
+    """The values of a swept key, counted before they are made."""
+
     count: int
     build: Callable[[], np.ndarray | list[Any]]
     text: str = ""

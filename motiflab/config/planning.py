@@ -21,7 +21,7 @@ from motiflab.config.settings import EXPERIMENT, Setting, Settings, found_in
 from motiflab.config.sizes import check_points, check_setups, check_steps
 from motiflab.config.units import with_units
 from motiflab.config.unknown import settle_unknown
-from motiflab.config.variants import Branch, Resolution
+from motiflab.config.variants import Narrowed, Resolution
 from motiflab.errors import UserError
 from motiflab.sweep.dimension import POINTS, Dimension
 from motiflab.sweep.plan import Output, Sweep
@@ -44,7 +44,7 @@ def build_sweep(
         check_points(counts | {POINTS: table.size})
         branches = table.branches(choices, choose)
     else:
-        branches = [Branch(choice, frozenset(choice.at)) for choice in choices]
+        branches = [Narrowed(choice, frozenset(choice.at)) for choice in choices]
     settle_unknown(request, [branch.choice for branch in branches], given)
     branches, of_formulas = branch_on_formulas(branches, given)
     resolutions = [Resolution(branch, labels) for branch in branches]

@@ -27,7 +27,7 @@ from motiflab.config.schema import (
 )
 from motiflab.config.settings import EXPERIMENT, Setting, Settings, found_in, is_chooser, named_part
 from motiflab.config.unknown import explain_unknown
-from motiflab.config.variants import Branch, Resolution
+from motiflab.config.variants import Narrowed, Resolution
 from motiflab.errors import UserError
 from motiflab.graphs.tables.faults import Fault, faults_of, quoted
 from motiflab.graphs.tables.numbers import is_number, parse_numbers
@@ -99,7 +99,7 @@ class PointTable:
     def keys(self) -> list[str]:
         return list(self._cells)
 
-    def branches(self, choices: Sequence[Choice], choose: Choose) -> list[Branch]:
+    def branches(self, choices: Sequence[Choice], choose: Choose) -> list[Narrowed]:
         """One for each choice and set of rows with the same groups and formulas."""
         groups = {key: cells for key, cells in self.file.cells.items() if is_chooser(key)}
         chosen: list[tuple[Choice, list[int]]] = []
@@ -197,7 +197,7 @@ class PointTable:
 
     def _branch(
         self, choice: Choice, rows: list[int], groups: list[str], formulas: dict[str, list[str]]
-    ) -> Branch:
+    ) -> Narrowed:
         own = [key for key, cells in formulas.items() if cells[rows[0]]]
         columns = [key for key in formulas if key not in own]
         line = f"{self.file.name}, line {self.file.lines[rows[0]]}"
@@ -205,7 +205,7 @@ class PointTable:
         given |= {key: Setting(self._cells[key][rows[0]], line) for key in own}
         given |= dict.fromkeys(columns, Setting(listed([]), self.file.name))
         picked = frozenset([*choice.at, *groups, *own])
-        return Branch(replace(choice, given=given), picked, frozenset(columns), rows)
+        return Narrowed(replace(choice, given=given), picked, frozenset(columns), rows)
 
     @contextmanager
     def _in_row(self, row: int) -> Iterator[None]:

@@ -24,6 +24,8 @@ KIND = "_group_"
 
 @dataclass(frozen=True)
 class Setting:
+    """A key's value, and where it was given."""
+
     value: Any
     """A Grid if the key is swept."""
     origin: str = ""

@@ -35,7 +35,7 @@ _LONGEST_CHAIN = 50
 
 
 @dataclass(frozen=True)
-class Branch:
+class Narrowed:
     """A choice, narrowed until each key is one value, one formula, or swept over plain values."""
 
     choice: Choice
@@ -58,7 +58,7 @@ class _Computed(NamedTuple):
 class Resolution:
     """What each key of a branch is. `labels` are further names for `${…}`."""
 
-    def __init__(self, branch: Branch, labels: dict[str, str]) -> None:
+    def __init__(self, branch: Narrowed, labels: dict[str, str]) -> None:
         self.branch, self.choice = branch, branch.choice
         self._names = self.choice.options | labels
         self.settings: Settings = _own_defaults(self.choice) | self.choice.defaults

@@ -20,7 +20,7 @@ _STATISTICS_BYTES = {False: 20 * 10**6, True: 10**9}
 
 
 @dataclass(frozen=True, eq=False)
-class Runs:
+class Harvest:
     """What some runs of one family gave. Every array is over the same points."""
 
     points: np.ndarray
@@ -31,7 +31,7 @@ class Runs:
     findings: Findings
     traces: dict[str, OnDisk]
 
-    def among(self, points: range) -> "Runs":
+    def among(self, points: range) -> "Harvest":
         start, stop = map(int, np.searchsorted(self.points, [points.start, points.stop]))
         rows, found = slice(start, stop), self.findings
         findings = Findings(
@@ -43,7 +43,7 @@ class Runs:
         )
         traces = {name: place.points(start, stop) for name, place in self.traces.items()}
         numbers, positions = self.points[rows], self.positions[rows]
-        return Runs(numbers, positions, self.member, self.observation, findings, traces)
+        return Harvest(numbers, positions, self.member, self.observation, findings, traces)
 
     def pooled(self, keep_trials: bool, points_in_all: int) -> Piece:
         """As the results hold them. All the trials must be here."""

@@ -22,7 +22,7 @@ from motiflab.execution.data_files import DataFiles
 from motiflab.execution.failures import Failure, record_failure
 from motiflab.execution.gathering import discard_pooled, source
 from motiflab.execution.identity import OtherSweep, digest
-from motiflab.execution.pieces import Runs, joined
+from motiflab.execution.pieces import Harvest, joined
 from motiflab.execution.schedule import Schedule, unpooled
 from motiflab.execution.survey import first_point, member_of
 from motiflab.results.chunks import (
@@ -118,7 +118,9 @@ class Worker:
                         source(self.schedule, share.points, part, read(part)) for part in parts
                     ]
                     observation = Observation(System(share.batch))
-                    every.append(Runs(*share[:3], observation, *joined(sources, len(trials), file)))
+                    every.append(
+                        Harvest(*share[:3], observation, *joined(sources, len(trials), file))
+                    )
                 file.flush()
                 self._write(every, [Span(some)])
             used.update(parts)
@@ -188,10 +190,10 @@ class Worker:
                 on_compile=on_compile,
             )
             file.flush()
-            every: list[Runs] = []
+            every: list[Harvest] = []
             failures: dict[int, UserError] = {}
             for share, tally, traces in zip(shares, tallies, places, strict=True):
-                every.append(Runs(*share[:3], tally.observation, tally.findings(), traces))
+                every.append(Harvest(*share[:3], tally.observation, tally.findings(), traces))
                 failures |= {int(share.points[i]): error for i, error in tally.failures.items()}
             failed = _stretches(failures)
             for points, error in failed:
@@ -205,7 +207,7 @@ class Worker:
             # One quick chunk must not make the next a long one.
             self._pace = max((time.monotonic() - started) * self.threads / guess, self._pace / 4)
 
-    def _write(self, every: list[Runs], spans: list[Span]) -> None:
+    def _write(self, every: list[Harvest], spans: list[Span]) -> None:
         """A metric may fail in pooling too."""
 
         def write(some: list[Span]) -> None:

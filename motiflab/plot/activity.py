@@ -83,7 +83,7 @@ def _two_rows(target: Target, columns: int) -> np.ndarray:
 
 
 def _order_parameter(view: View, members: str) -> xr.Dataset:
-    angles = view.array.compute()
+    angles: Any = view.array.compute()
     order = np.hypot(np.cos(angles).mean(members), np.sin(angles).mean(members))
     order.attrs = {"long_name": "order parameter"}
     return view.data.drop_dims(members).assign(order=order)

@@ -66,7 +66,7 @@ def draw_traces(layout: Arrangement, figure: Figure, whole_span: bool) -> None:
     if not shape:
         activity(layout.ds, layout.name, ax=figure, **layout.roles)
         return
-    upper, lower = figure.subfigures(2, 1, height_ratios=(3, 2))
+    upper, lower = figure.subfigures(2, 1, squeeze=False, height_ratios=(3, 2)).flat
     if layout.roles:
         snapshot(whole, layout.name, shape=shape, ax=upper, **layout.roles)
     else:
@@ -97,7 +97,7 @@ def draw_events(layout: Arrangement, figure: Figure, span: Any) -> None:
 
 
 def _draw_one_point(layout: Arrangement, figure: Figure, members: str) -> None:
-    left, right = figure.subfigures(1, 2)
+    left, right = figure.subfigures(1, 2, squeeze=False).flat
     population(layout.ds, layout.name, ax=right)
     if shape := _lattice(layout):
         snapshot(layout.ds, layout.name, shape=shape, ax=left)

@@ -47,7 +47,7 @@ def spacetime(
     if (width := -(-shown.sizes[axis] // _MOST_COLUMNS)) > 1 and is_angle(view.array):
         shown = shown.isel({axis: slice(None, None, width)})
     elif width > 1:
-        shown = shown.coarsen({axis: width}, boundary="trim").mean(keep_attrs=True)  # type: ignore[attr-defined]
+        shown = shown.coarsen({axis: width}, boundary="trim").mean(keep_attrs=True)
     view.data = shown.compute()
     look = _look(view, style)
     panels = Panels(view, ax)

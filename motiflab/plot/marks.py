@@ -62,7 +62,7 @@ def mark_panel(ax: Any, faults: Faults) -> None:
 def legend_entries(axes: list[Any]) -> tuple[list[Line2D], list[str]]:
     drawn = {line.get_gid() for ax in axes for line in ax.lines}
     names = [fault for fault in _LOOKS if fault in drawn]
-    look = {"linestyle": "", "markersize": SIZE, "markeredgewidth": SIZE / 14}
+    look: dict[str, Any] = {"linestyle": "", "markersize": SIZE, "markeredgewidth": SIZE / 14}
     return [Line2D([], [], **look, **_LOOKS[fault]) for fault in names], names
 
 

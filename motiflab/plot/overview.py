@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -76,7 +77,7 @@ def save_figure(figure: Figure, path: Path) -> bool:
         rows, columns = place.get_topmost_subplotspec().get_geometry()[:2]
         width, height = figure_size(rows, columns)
         # The two rows of `activity` differ in height, and show long stretches of time.
-        uneven = len(set(place.get_gridspec().get_height_ratios() or ())) > 1
+        uneven = np.unique(place.get_gridspec().get_height_ratios() or ()).size > 1
         figure.set_size_inches((max(width, 8.5), 5.6) if uneven else (width, height))
     with warnings.catch_warnings(), atomically(path) as partial:
         existed = path.exists()

@@ -135,7 +135,7 @@ def name_ticks(axis: Any, coordinate: xr.DataArray) -> None:
     shown = np.arange(coordinate.size)
     if shown.size > most and numbered:
         values = coordinate.values
-        rounds = ticker.MaxNLocator(6, integer=True).tick_values(*values[[0, -1]])
+        rounds = np.array(ticker.MaxNLocator(6, integer=True).tick_values(*values[[0, -1]]))
         # A sample of the nodes may lack the round numbers; its even spacing still places them.
         if np.ptp(np.diff(values)) == 0 and values[1] - values[0] > 1:
             rounds = rounds[(rounds > values[0]) & (rounds <= 2 * values[-1] - values[-2])]

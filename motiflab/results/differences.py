@@ -82,8 +82,8 @@ def _pairs(ds: xr.Dataset, name: str, selection: dict[str, Any]) -> dict[str, An
 def _subtract(first: xr.Dataset, second: xr.Dataset, name: str, compared: str) -> xr.Dataset:
     value = first[name].variable - second[name].variable
     terms = stored_terms(first, name) - stored_terms(second, name)
-    error = np.sqrt((terms**2).sum("trial", skipna=False)).where(value.notnull())
-    trials = np.minimum(first[f"{name}_n"].variable, second[f"{name}_n"].variable)
+    error = ((terms**2).sum("trial", skipna=False) ** 0.5).where(value.notnull())
+    trials: Any = np.minimum(first[f"{name}_n"].variable, second[f"{name}_n"].variable)
     reach = error * xr.Variable(trials.dims, student(_TAIL, trials.values))
     attrs = first[name].attrs
     title = f"difference in {attrs.get('long_name') or name}"

@@ -70,11 +70,12 @@ def event_rates(ds: xr.Dataset, by: str | None, start: float, stop: float) -> xr
     per_bin = (1000 if unit == "ms" else 1) / (borders[1] - borders[0])
     members = populations(ds, "node", by)
     rates = np.full((*times.shape[:-2], len(members), borders.size - 1), np.nan)
+    span = (borders[0], borders[-1])
     for which, where in enumerate(members.values()):
         belongs = where.set_dims(dict(zip(times.dims[:-1], times.shape[:-1], strict=True))).values
         for point in np.ndindex(*times.shape[:-2]):
             if len(own := times.values[point][belongs[point]]):
-                counts = np.histogram(own[np.isfinite(own)], borders.size - 1, borders[[0, -1]])[0]
+                counts = np.histogram(own[np.isfinite(own)], borders.size - 1, span)[0]
                 rates[(*point, which)] = counts * per_bin / len(own)
     result = _like(ds, EVENT_TIME, list(members))
     result.coords["time"] = ("time", (borders[1:] + borders[:-1]) / 2, {"units": unit})

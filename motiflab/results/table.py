@@ -55,7 +55,7 @@ _ALTERED = re.compile(
 )
 
 
-class Table:
+class ExportTable:
     """A column for each dimension and variable, and a row for each combination of values."""
 
     def __init__(self, ds: xr.Dataset, names: Sequence[str], selection: Mapping[str, Any]) -> None:

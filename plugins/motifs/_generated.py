@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from motiflab import Motif, UserError, param
-from motiflab.api.array_graph import ArrayGraph
+from motiflab import ArrayGraph, Motif, UserError, param
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -2,8 +2,7 @@
 
 from typing import ClassVar
 
-from motiflab import Motif, register
-from motiflab.api.array_graph import ArrayGraph
+from motiflab import ArrayGraph, Motif, register
 
 SMALL: dict[str, "type[Small]"] = {}
 

@@ -2,8 +2,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from motiflab import UserError, param, register
-from motiflab.api.array_graph import ArrayGraph
+from motiflab import ArrayGraph, UserError, param, register
 
 from ._generated import CoinFlips, Seeded, check_node_count, joined
 

@@ -1,5 +1,4 @@
-from motiflab import register
-from motiflab.api.array_graph import ArrayGraph
+from motiflab import ArrayGraph, register
 
 from ._generated import Generated
 

@@ -3,8 +3,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from motiflab import param, register
-from motiflab.api.array_graph import ArrayGraph
+from motiflab import ArrayGraph, param, register
 
 from ._generated import CoinFlips, Generated, joined
 

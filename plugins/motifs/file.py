@@ -1,6 +1,5 @@
 import motiflab
-from motiflab import Motif, UserError, param, register
-from motiflab.api.array_graph import ArrayGraph
+from motiflab import ArrayGraph, Motif, UserError, param, register
 
 
 class File(Motif):

@@ -1,7 +1,6 @@
 import numpy as np
 
-from motiflab import UserError, param, register
-from motiflab.api.array_graph import ArrayGraph
+from motiflab import ArrayGraph, UserError, param, register
 
 from ._generated import Generated, drawn_inhibitory
 

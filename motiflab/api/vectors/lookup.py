@@ -13,7 +13,7 @@ from motiflab.api.vectors.code import INDEX, REAL, Cell, Type, Val
 
 
 @dataclass(frozen=True)
-class Table:
+class LookupTable:
     """Numbers that do not change. Tables with the same content are equal."""
 
     content: str
@@ -22,7 +22,7 @@ class Table:
     """What the vector code reads: the values, then what it needs to find its way in them."""
 
     @classmethod
-    def of(cls, values: np.ndarray) -> "Table":
+    def of(cls, values: np.ndarray) -> "LookupTable":
         """From contiguous doubles that nobody will write to."""
         content = hashlib.sha256(values.data).hexdigest()
         return cls(content, (values, np.array([len(values) - 1.0])))
@@ -31,7 +31,7 @@ class Table:
     def values(self) -> np.ndarray:
         return self.arrays[0]
 
-    def searchable(self) -> "Table":
+    def searchable(self) -> "LookupTable":
         """For rising values: cuts their range into even cells, and notes where each begins.
 
         On an even grid a cell holds one value or so, and on any other it is bisected.
@@ -43,10 +43,10 @@ class Table:
         counts = np.bincount(np.minimum(cells, size - 1, out=cells).astype(np.intp), minlength=size)
         starts = np.zeros(size + 1, np.int32)
         np.cumsum(counts, out=starts[1:])
-        return Table(self.content, (values, np.array([size - 1.0, values[0], scale]), starts))
+        return LookupTable(self.content, (values, np.array([size - 1.0, values[0], scale]), starts))
 
 
-def take(position: Any, table: Table) -> Any:
+def take(position: Any, table: LookupTable) -> Any:
     """The value at a position, or at the nearer end."""
     inside = np.fmin(np.fmax(position, 0), len(table.values) - 1)
     return table.values[np.asarray(inside).astype(np.intp)]
@@ -56,7 +56,7 @@ def lower_take(position: Val, values: Val, head: Val) -> Val:
     return _gather(values, _inside(position, head), REAL)
 
 
-def rank(x: Any, table: Table) -> Any:
+def rank(x: Any, table: LookupTable) -> Any:
     """How many of the rising values are at most x. NaN lies beyond them all."""
     return np.searchsorted(table.values, x, side="right") * 1.0
 

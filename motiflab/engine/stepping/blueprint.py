@@ -59,7 +59,7 @@ def transmission_parameters(transmission: Transmission) -> dict[Symbol, int]:
     return positions([DT, *steady_inputs(transmission.roots), *[CHANNEL] * has_channels])
 
 
-class Arrangement:
+class Storage:
     """The rows and columns that a step, and the screen that watches it, need."""
 
     def __init__(self, step: Step, screen: Symbol | None) -> None:
@@ -104,13 +104,13 @@ class Arrangement:
         return 1 + self.signals[of]
 
 
-arrangement_of = cache(Arrangement)
+arrangement_of = cache(Storage)
 
 
 class Blueprint(NamedTuple):
     """It holds no parameter values or wiring, so it names a kernel."""
 
-    arrangement: Arrangement
+    arrangement: Storage
     lanes: int
     across_nodes: bool
     observed: tuple[Symbol, ...]

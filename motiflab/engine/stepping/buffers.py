@@ -15,7 +15,7 @@ from motiflab.engine.stepping.setup import Setup
 from motiflab.engine.stepping.stepper import motif_kernel, step_kernel
 
 
-class Buffers:
+class KernelArrays:
     """`changing` and `parameters` go by the names of the kernels' arguments."""
 
     def __init__(self, setup: Setup, meter: Meter) -> None:

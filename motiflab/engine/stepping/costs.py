@@ -5,7 +5,7 @@ from functools import cache
 from motiflab.api.operations import COSTLY
 from motiflab.api.symbols import Symbol, walk
 from motiflab.engine.measuring.observation import Observation
-from motiflab.engine.stepping.blueprint import Arrangement, arrangement_of
+from motiflab.engine.stepping.blueprint import Storage, arrangement_of
 from motiflab.engine.stepping.synapse_tables import flight_bytes
 from motiflab.engine.tracing.equations import at_nodes, is_end
 from motiflab.engine.tracing.stiffness import screen
@@ -63,7 +63,7 @@ class Costs:
 
 
 @cache
-def _operations(arrangement: Arrangement) -> tuple[int, list[tuple[str, int]]]:
+def _operations(arrangement: Storage) -> tuple[int, list[tuple[str, int]]]:
     """Of a step at one node, and of each sum's term on one edge."""
 
     def count(symbols: list[Symbol]) -> int:

@@ -11,7 +11,7 @@ from motiflab.api.symbols import Symbol, compute, walk
 from motiflab.engine.measuring.event_list import as_events
 from motiflab.engine.measuring.meter import Meter
 from motiflab.engine.stepping import seeds, watch
-from motiflab.engine.stepping.buffers import Buffers
+from motiflab.engine.stepping.buffers import KernelArrays
 from motiflab.engine.stepping.lanes import Tile
 from motiflab.engine.stepping.setup import Setup
 from motiflab.engine.tracing.parameters import Runs
@@ -65,7 +65,7 @@ class Integrator:
         )
         self._start = self._system.start | dict(self._arrangement.step.start)
         self.meter = Meter(self.observation, self.geometry)
-        self._buffers = Buffers(setup, self.meter)
+        self._buffers = KernelArrays(setup, self.meter)
         recorded = self._system.batch.record.variables
         self._recorded_edges = [name for name in self._system.edge_variables if name in recorded]
 

@@ -1,4 +1,4 @@
-"""The check from start to end: which points, how many trials, and a second look at doubtful ones."""
+"""The check from start to end: which points, how many trials, and a second look in doubt."""
 
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -220,5 +220,6 @@ def _require_checkable(ds: Any, points: Any, trials: Any) -> None:
         raise UserError("These results hold no metrics, so there is nothing to check.")
     if not isinstance(points, Integral) or points < 1:
         raise UserError(f"points={points}: give a whole number of at least 1.")
-    if trials is not None and not (isinstance(trials, Integral) and 2 <= trials <= limits.TRIALS):
+    whole = isinstance(trials, int | np.integer)
+    if trials is not None and not (whole and 2 <= trials <= limits.TRIALS):
         raise UserError(f"trials={trials}: give a whole number from 2 to {limits.TRIALS:,}.")

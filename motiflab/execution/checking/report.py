@@ -31,7 +31,7 @@ def as_dataset(
     if moving := [s.metric for s in shifts if s.verdict == "shifted" and not s.settles]:
         notes.append(
             f"{', '.join(dict.fromkeys(moving))} still moved fast between the smaller steps, so "
-            "check again at the new step. A metric that depends on the sampling itself never settles."
+            "check again at the new step. A metric of the sampling itself never settles."
         )
     return xr.Dataset(
         {
@@ -65,7 +65,7 @@ def _place(metrics: Sequence[str], name: str) -> int:
 
 
 def report_lines(found: xr.Dataset, every: bool = False) -> Iterator[tuple[str, list[str]]]:
-    """By metric, the verdict and the comparisons that matter most; then the notes and the result."""
+    """By metric, the verdict and the most telling comparisons; then the notes and the result."""
     for name in dict.fromkeys(found["metric"].values.tolist()):
         own = found.isel({_ROW: found["metric"].values == name})
         rows = [own.isel({_ROW: i}) for i in range(own.sizes[_ROW])]
@@ -129,9 +129,10 @@ def _line(row: xr.Dataset) -> str:
         return f"{start}every trial diverged at dt={float(row['dt']):g}, against {fine}"
     relative = float(row["relative"])
     share = f"{relative:+.1%}" if abs(relative) < 10 else "over tenfold"
+    shift = with_error(float(row["shift"]), float(row["shift_se"]))
     return (
-        f"{start}{float(row['value']):.4g} at dt={float(row['dt']):g}, {fine}: shift "
-        f"{with_error(float(row['shift']), float(row['shift_se']))} ({share}, {row['verdict'].item()})"
+        f"{start}{float(row['value']):.4g} at dt={float(row['dt']):g}, {fine}: shift {shift} "
+        f"({share}, {row['verdict'].item()})"
     )
 
 

@@ -154,11 +154,11 @@ def _node_groups(network: Network, labels: Collection[str] | None) -> dict[str, 
     kinds = np.where(network.inhibitory, "I", "E")
     if network.group is not None and 1 < len(network.groups) <= _MOST_SINGLE_NODES:
         kinds = network.group
-    groups = {
-        f"mean of {len(members):,} {f'{kind} ' * bool(kind and len(members) < nodes.size)}nodes": members
-        for kind in np.unique(kinds[nodes]).tolist()
-        if len(members := nodes[kinds[nodes] == kind])
-    }
+    groups = {}
+    for kind in np.unique(kinds[nodes]).tolist():
+        members = nodes[kinds[nodes] == kind]
+        which = f"{kind} " if kind and len(members) < nodes.size else ""
+        groups[f"mean of {len(members):,} {which}nodes"] = members
     singles = (node for node in (network.input, network.output) if node in nodes)
     return groups | {f"node {network.labels[node]}": np.array([node]) for node in singles}
 

@@ -15,7 +15,7 @@ from motiflab.graphs.tables.numbers import parse_numbers
 from motiflab.graphs.tables.table import Row
 
 
-class Record(NamedTuple):
+class Listed(NamedTuple):
     """A node or an edge."""
 
     line: int
@@ -28,14 +28,14 @@ class Records:
     """A file's nodes and edges, as it lists them."""
 
     form: str
-    nodes: list[Record] = field(default_factory=list)
-    edges: list[Record] = field(default_factory=list)
+    nodes: list[Listed] = field(default_factory=list)
+    edges: list[Listed] = field(default_factory=list)
     graph: dict[str, str] = field(default_factory=dict)
     has_weights: bool = False
     """Whether the format itself says that a weight is called weight, and is 1 if absent."""
 
-    def by_id(self) -> dict[str, Record]:
-        nodes: dict[str, Record] = {}
+    def by_id(self) -> dict[str, Listed]:
+        nodes: dict[str, Listed] = {}
         for node in self.nodes:
             if not (name := node.values.get("id")):
                 raise Fault(node.line, "this node has no id. Give it one.")

@@ -2,7 +2,7 @@
 
 from motiflab.graphs.contents.elements import Element, clean, only_graph
 from motiflab.graphs.contents.options import Options
-from motiflab.graphs.contents.records import Record, Records
+from motiflab.graphs.contents.records import Listed, Records
 from motiflab.graphs.contents.wiring import Contents
 from motiflab.graphs.tables.faults import Fault, quoted
 
@@ -19,7 +19,7 @@ def read_gexf(root: Element, options: Options) -> Contents:
         places = [place.attributes for place in node.all("position")]
         values = {axis: place[axis] for place in places for axis in "xyz" if axis in place}
         values |= _values(node, of_nodes) | node.attributes
-        records.nodes.append(Record(node.line, values))
+        records.nodes.append(Listed(node.line, values))
     for edge in graph.all("edges", "edge"):
         own = dict(edge.attributes)
         way = own.pop("type", graph.attributes.get("defaultedgetype", "undirected")).casefold()
@@ -30,7 +30,7 @@ def read_gexf(root: Element, options: Options) -> Contents:
         values = _values(edge, of_edges)
         # A weight that changes over time stands among the attributes, beside a stale one.
         own |= {name: values[name] for name in ("weight",) if name in values}
-        records.edges.append(Record(edge.line, values | own | {"directed": _DIRECTED[way]}))
+        records.edges.append(Listed(edge.line, values | own | {"directed": _DIRECTED[way]}))
     notes = ["times are ignored"] if graph.attributes.get("mode") == "dynamic" else []
     return records.contents(records.own_labels(notes), options, notes)
 

@@ -5,7 +5,7 @@ import re
 from typing import Any, NamedTuple
 
 from motiflab.graphs.contents.options import Options
-from motiflab.graphs.contents.records import Record, Records
+from motiflab.graphs.contents.records import Listed, Records
 from motiflab.graphs.contents.wiring import Contents
 from motiflab.graphs.tables.faults import Fault, quoted
 from motiflab.graphs.tables.text import plain
@@ -41,7 +41,7 @@ def read_gml(text: str, options: Options) -> Contents:
             if directed.casefold() not in _DIRECTED:
                 raise Fault(line, f"`directed` is {quoted(directed)} for this edge. Write 0 or 1.")
             records.edges.append(
-                Record(line, values | {"directed": _DIRECTED[directed.casefold()]})
+                Listed(line, values | {"directed": _DIRECTED[directed.casefold()]})
             )
     nodes = records.by_id()
     given = {i: node.values.get("label") or node.values.get("name") for i, node in nodes.items()}
@@ -56,7 +56,7 @@ def read_gml(text: str, options: Options) -> Contents:
     return records.contents(numbers, options, ["nodes numbered from 1 in the order of their ids"])
 
 
-def _record(item: Item) -> Record:
+def _record(item: Item) -> Listed:
     if not isinstance(item.value, list):
         raise Fault(item.line, f"`{item.key}` needs a list. Write `{item.key} [ … ]`.")
     values: dict[str, str] = {}
@@ -66,7 +66,7 @@ def _record(item: Item) -> Record:
                 raise Fault(line, f"`{key}` is a list. Give a number.")
         elif values.setdefault(key, value) != value and key in _SINGLE:
             raise Fault(line, f"`{key}` is given twice in this {item.key}. Give it once.")
-    return Record(item.line, values)
+    return Listed(item.line, values)
 
 
 def _parse(text: str) -> list[Item]:

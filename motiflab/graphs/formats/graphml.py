@@ -2,7 +2,7 @@
 
 from motiflab.graphs.contents.elements import Element, clean, only_graph
 from motiflab.graphs.contents.options import Options
-from motiflab.graphs.contents.records import Record, Records
+from motiflab.graphs.contents.records import Listed, Records
 from motiflab.graphs.contents.wiring import Contents
 from motiflab.graphs.tables.faults import Fault, quoted
 
@@ -21,7 +21,7 @@ def read_graphml(root: Element, options: Options) -> Contents:
         own = element.attributes
         if element.tag == "node":
             values = _data(element, keys) | {"id": own.get("id", "")}
-            records.nodes.append(Record(element.line, values))
+            records.nodes.append(Listed(element.line, values))
         elif element.tag == "edge":
             way = own.get("directed", graph.attributes.get("edgedefault", "")).casefold()
             if way not in _DIRECTED and options.directed is None:
@@ -33,7 +33,7 @@ def read_graphml(root: Element, options: Options) -> Contents:
             ends = {end: own.get(end, "") for end in ("source", "target")}
             values = {key.casefold(): value for key, value in own.items()} | _data(element, keys)
             values |= ends | {"directed": _DIRECTED.get(way, "true")}
-            records.edges.append(Record(element.line, values))
+            records.edges.append(Listed(element.line, values))
     notes: list[str] = []
     return records.contents(records.own_labels(notes), options, notes)
 

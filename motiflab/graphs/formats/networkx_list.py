@@ -4,7 +4,7 @@ import ast
 import re
 
 from motiflab.graphs.contents.options import Options
-from motiflab.graphs.contents.records import Record, Records
+from motiflab.graphs.contents.records import Listed, Records
 from motiflab.graphs.contents.wiring import Contents
 from motiflab.graphs.tables.faults import Fault, damaged, quoted
 from motiflab.graphs.tables.table import read_table
@@ -29,8 +29,8 @@ def read_networkx_list(text: str, options: Options) -> Contents:
         for name in cells:
             nodes.setdefault(name, line)
         ends = {"source": cells[0], "target": cells[1], "directed": "true"}
-        records.edges.append(Record(line, _values(lines[line - 1][2], line) | ends))
-    records.nodes = [Record(line, {"id": name}) for name, line in nodes.items()]
+        records.edges.append(Listed(line, _values(lines[line - 1][2], line) | ends))
+    records.nodes = [Listed(line, {"id": name}) for name, line in nodes.items()]
     return records.contents({name: name for name in nodes}, options, [])
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from motiflab.graphs.contents.options import Options
-from motiflab.graphs.contents.records import Record, Records
+from motiflab.graphs.contents.records import Listed, Records
 from motiflab.graphs.contents.wiring import Contents, numbered
 from motiflab.graphs.tables.faults import Fault, quoted
 from motiflab.graphs.tables.numbers import is_number
@@ -25,7 +25,7 @@ class Section(NamedTuple):
 
 def read_pajek(text: str, options: Options) -> Contents:
     records = Records("Pajek", has_weights=True)
-    nodes: dict[str, Record] = {}
+    nodes: dict[str, Listed] = {}
     column, split = None, 0
     for (line, (kind, *words)), rows in _sections(text):
         if kind in ("partition", "vector", "permutation"):
@@ -47,7 +47,7 @@ def read_pajek(text: str, options: Options) -> Contents:
             if words and words[0].startswith(":"):
                 own["relation"] = words[1] if words[1:] else words[0][1:]
             edges = _edges(kind, rows, line, len(nodes), split)
-            records.edges += [Record(at, values | own) for at, values in edges]
+            records.edges += [Listed(at, values | own) for at, values in edges]
         elif kind != "network":
             raise Fault(line, f"the section {quoted('*' + kind)} is not read. Remove it.")
     records.nodes = list(nodes.values())
@@ -68,10 +68,10 @@ def _sections(text: str) -> list[Section]:
     return sections
 
 
-def _vertices(count: int, rows: list[Row], line: int) -> dict[str, Record]:
+def _vertices(count: int, rows: list[Row], line: int) -> dict[str, Listed]:
     # networkx and some others count from 0.
     first = int(all(row.cells[0] != "0" for row in rows))
-    nodes = {name: Record(line, {"id": name}) for name in numbered(count, first)}
+    nodes = {name: Listed(line, {"id": name}) for name in numbered(count, first)}
     for at, (name, *words) in rows:
         if name not in nodes or "label" in nodes[name].values:
             raise Fault(at, f"{quoted(name)} is not the number of a new vertex. Correct it.")
@@ -81,28 +81,28 @@ def _vertices(count: int, rows: list[Row], line: int) -> dict[str, Record]:
                 values[axis] = words.pop(0)
         if words and words[0] in _SHAPES:
             values["shape"] = words.pop(0)
-        nodes[name] = Record(at, _pairs(words) | values | {"id": name})
+        nodes[name] = Listed(at, _pairs(words) | values | {"id": name})
     return nodes
 
 
-def _edges(kind: str, rows: list[Row], line: int, count: int, split: int) -> Iterator[Record]:
+def _edges(kind: str, rows: list[Row], line: int, count: int, split: int) -> Iterator[Listed]:
     if kind == "matrix" and [len(row.cells) for row in rows] != [count - split] * (split or count):
         raise Fault(line, f"the matrix needs {split or count} rows of {count - split}. Mend it.")
     for index, (at, cells) in enumerate(rows, 1):
         if kind == "matrix":
             for column, weight in enumerate(cells, split + 1):
                 if weight.strip("0.") or "0" not in weight:
-                    yield Record(
+                    yield Listed(
                         at, {"source": str(index), "target": str(column), "weight": weight}
                     )
         elif kind.endswith("list"):
-            yield from (Record(at, {"source": cells[0], "target": each}) for each in cells[1:])
+            yield from (Listed(at, {"source": cells[0], "target": each}) for each in cells[1:])
         else:
             source, target, *words = cells if cells[1:] else [*cells, ""]
             # The others come in pairs.
             has_weight = len(words) % 2 or (words and is_number(words[0]))
             weight = words.pop(0) if has_weight else ""
-            yield Record(at, _pairs(words) | {"source": source, "target": target, "weight": weight})
+            yield Listed(at, _pairs(words) | {"source": source, "target": target, "weight": weight})
 
 
 def _pairs(words: list[str]) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """Cytoscape's simple interaction format: a source, the kind of interaction, and its targets."""
 
 from motiflab.graphs.contents.options import Options
-from motiflab.graphs.contents.records import Record, Records
+from motiflab.graphs.contents.records import Listed, Records
 from motiflab.graphs.contents.wiring import Contents
 from motiflab.graphs.tables.faults import Fault, quoted
 from motiflab.graphs.tables.headings import role
@@ -43,9 +43,9 @@ def read_sif(text: str, options: Options) -> Contents:
         # In this format, to repeat an interaction adds nothing.
         for target in rest[1:]:
             edges.setdefault((source, rest[0], target), line)
-    records.nodes = [Record(line, {"id": name}) for name, line in lines.items()]
+    records.nodes = [Listed(line, {"id": name}) for name, line in lines.items()]
     records.edges = [
-        Record(line, {"source": i, "target": j, "directed": "true", "interaction": kind})
+        Listed(line, {"source": i, "target": j, "directed": "true", "interaction": kind})
         for (i, kind, j), line in edges.items()
     ]
     notes = ["no interaction is taken for inhibitory"] if edges else []
