@@ -81,9 +81,13 @@ def test_the_framework_names_no_paper():
     assert [(str(path), p) for path, text in texts.items() for p in papers if p in text] == []
 
 
+def has_docstring(node):
+    return ast.get_docstring(node) or ast.unparse(node.body[0]).startswith("__doc__ = ")
+
+
 def test_every_public_class_has_a_docstring():
     classes = public_classes(FRAMEWORK | PLUGINS)
-    assert [f"{path}: {node.name}" for path, node in classes if not ast.get_docstring(node)] == []
+    assert [f"{path}: {node.name}" for path, node in classes if not has_docstring(node)] == []
 
 
 def test_no_two_classes_of_the_framework_share_a_name():

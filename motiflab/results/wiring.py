@@ -88,9 +88,11 @@ def node_places(labels: Any, nodes: np.ndarray) -> np.ndarray:
 def wiring_variables(graphs: Spread[Any], nodes: np.ndarray) -> dict[str, xr.Variable]:
     """Of an `Outline` only the number of edges is stored."""
     networks = graphs.options
-    index = graphs.where([(n.wiring_digest, np.array(n.group).tobytes()) for n in networks])
+    wired = graphs.where([network.wiring_digest for network in networks])
 
-    def over(dim: str, table: np.ndarray, long_name: str) -> xr.Variable:
+    def over(
+        dim: str, table: np.ndarray, long_name: str, index: xr.Variable = wired
+    ) -> xr.Variable:
         # With one graph, a view: its edges may be many.
         rows = table[index.values if index.ndim else int(index)]
         variable = xr.Variable((*index.dims, dim), rows, {"long_name": long_name, "units": ""})
@@ -104,7 +106,8 @@ def wiring_variables(graphs: Spread[Any], nodes: np.ndarray) -> dict[str, xr.Var
     found = {"node_type": over("node", types, "excitatory (E) or inhibitory (I)")}
     if any(network.group is not None for network in networks):
         groups = [np.array("" if n.group is None else n.group, str) for n in networks]
-        found["node_group"] = over("node", _by_node(networks, nodes, groups), "group")
+        grouped = graphs.where([(n.wiring_digest, np.array(n.group).tobytes()) for n in networks])
+        found["node_group"] = over("node", _by_node(networks, nodes, groups), "group", grouped)
     if any(isinstance(network, Outline) for network in networks):
         found["edge_count"] = graphs.gather([network.edge_count for network in networks])
         found["edge_count"].attrs = {"long_name": "edges, which are not stored", "units": ""}

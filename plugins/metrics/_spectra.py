@@ -16,6 +16,10 @@ class Stimulated(Metric):
     stimulus: str | None = param(None, "the NAME of a stimulus@NAME; by default the unnamed one")
 
 
+def chosen_stimulus(metric: Metric) -> str | None:
+    return metric.stimulus if isinstance(metric, Stimulated) else None
+
+
 def whole_periods(run: Run, margin: int = 0, stimulus: str | None = None) -> tuple[int, int]:
     """How many stimulus periods fit in the measured span, and how many samples they take.
 

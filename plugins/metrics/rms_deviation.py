@@ -5,7 +5,6 @@ import numpy as np
 from motiflab import Metric, NotApplicable, Run, Value, param, register
 
 
-@register("rms_deviation")
 class RmsDeviation(Metric):
     """Spread σ between the nodes: the time mean of the std over nodes of x/A.
 
@@ -16,7 +15,6 @@ class RmsDeviation(Metric):
     normalize: Literal["amplitude", "peak", "all_peaks"] = param(
         "amplitude", "A is the mean of abs(x), of the peaks' heights, or of every local maximum"
     )
-    ddof: int = param(0, "the std divides by the number of nodes less this", at_least=0, at_most=1)
 
     over = "network"
     best = "low"
@@ -32,6 +30,14 @@ class RmsDeviation(Metric):
             size = run.peak_height() if self.normalize == "peak" else run.mean(abs(run.signal))
         scaled = run.signal * (1 / size)
         return run.mean(np.sqrt(run.node_mean((scaled - run.node_mean(scaled)) ** 2)))
+
+
+# Later keys have a class of their own, since a user's subclass of the above may use their names.
+@register("rms_deviation")
+class AnyRmsDeviation(RmsDeviation):
+    __doc__ = RmsDeviation.__doc__
+
+    ddof: int = param(0, "the std divides by the number of nodes less this", at_least=0, at_most=1)
 
     def measure(self, run: Run, deviation: np.ndarray) -> np.ndarray:
         return deviation * np.sqrt(run.nodes / (run.nodes - self.ddof))

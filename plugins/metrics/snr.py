@@ -2,17 +2,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from motiflab import Events, Run, Value, param, register
+from motiflab import Events, Metric, Run, Value, param, register
 
-from ._spectra import Stimulated, whole_periods
+from ._spectra import Stimulated, chosen_stimulus, whole_periods
 
 SIDE_BINS = 5
 ROUNDING_FLOOR = 1e-20
 """Power below this share of the largest possible is rounding error, not noise."""
 
 
-@register("snr")
-class SignalToNoise(Stimulated):
+class SignalToNoise(Metric):
     """Signal-to-noise ratio at the stimulus frequency: (S − N)/N.
 
     S is the trial-averaged periodogram at that frequency and N its mean over 5 bins on each
@@ -24,26 +23,20 @@ class SignalToNoise(Stimulated):
     signal: Literal["voltage", "spikes"] = param(
         "voltage", "measure the variable, or the train of events"
     )
-    decibel: bool = param(False, "give 10·log₁₀ of the ratio; undefined unless that is positive")
 
     best = "high"
     long_name = "signal-to-noise ratio"
     units = ""
 
-    def __init__(self, **values: Any) -> None:
-        super().__init__(**values)
-        if self.decibel:
-            vars(self)["units"] = "dB"
-
     def needs(self, run: Run) -> Value:
-        bins, samples = _bins(run, self.stimulus)
+        bins, samples = _bins(run, chosen_stimulus(self))
         if self.signal == "spikes" and not run.mean_field:
             return run.events()  # far fewer than the samples
         x = run.spikes if self.signal == "spikes" else run.signal
         return run.fourier(x, bins, samples), run.mean(x**2)
 
     def measure(self, run: Run, *data: Value) -> np.ndarray:
-        bins, samples = _bins(run, self.stimulus)
+        bins, samples = _bins(run, chosen_stimulus(self))
         if isinstance(data[0], Events):
             spectrum, largest = _train_spectrum(data[0], bins, samples), data[0].count ** 2.0
         else:
@@ -54,7 +47,23 @@ class SignalToNoise(Stimulated):
 
     def combine(self, run: Run, total: np.ndarray, trials: np.ndarray) -> np.ndarray:
         signal, noise, largest = np.moveaxis(total, -1, 0)
-        ratio = np.where(noise > ROUNDING_FLOOR * largest, (signal - noise) / noise, np.nan)
+        return np.where(noise > ROUNDING_FLOOR * largest, (signal - noise) / noise, np.nan)
+
+
+# Later keys have a class of their own, since a user's subclass of the above may use their names.
+@register("snr")
+class AnySignalToNoise(Stimulated, SignalToNoise):
+    __doc__ = SignalToNoise.__doc__
+
+    decibel: bool = param(False, "give 10·log₁₀ of the ratio; undefined unless that is positive")
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)
+        if self.decibel:
+            vars(self)["units"] = "dB"
+
+    def combine(self, run: Run, total: np.ndarray, trials: np.ndarray) -> np.ndarray:
+        ratio = super().combine(run, total, trials)
         return 10 * np.log10(np.where(ratio > 0, ratio, np.nan)) if self.decibel else ratio
 
 

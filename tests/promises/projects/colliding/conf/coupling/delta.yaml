@@ -1,0 +1,2 @@
+_name_: chemical
+g: 0.4

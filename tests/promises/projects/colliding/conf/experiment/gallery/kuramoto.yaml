@@ -1,0 +1,3 @@
+motif: pair
+metrics: [amplitude]
+sim: {duration: 200, trials: 2}

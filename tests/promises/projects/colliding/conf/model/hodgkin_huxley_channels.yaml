@@ -1,0 +1,2 @@
+_name_: lif
+bias: 16

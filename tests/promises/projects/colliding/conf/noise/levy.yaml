@@ -1,0 +1,2 @@
+_name_: ornstein_uhlenbeck
+tau: 3

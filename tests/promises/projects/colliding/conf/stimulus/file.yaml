@@ -1,0 +1,2 @@
+_name_: step
+start: 20
