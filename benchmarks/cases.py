@@ -23,6 +23,22 @@ WORKLOADS = {
         *("noise.D_1=logspace(-3,0.3,20)", "sim.trials=256"),
     ],
 }
+_SPIKING = "model=lif model.tau=20 model.bias=0 motif.inhibitory_fraction=0.2 stimulus=none"
+_ONE_TRIAL = "sim.dt=0.1 sim.transient=200 sim.duration=800 sim.trials=1 metrics=[rate]"
+_NETWORKS = {
+    "cuba": f"""{_SPIKING} {_ONE_TRIAL} model.v_rest=-49 model.threshold=-50 model.v_reset=-60
+        model.t_ref=5 model.start.v=uniform(-60,-50) motif=erdos_renyi motif.n=4000 motif.p=0.02
+        coupling=exponential coupling.g=1.62 coupling.tau=5 coupling.g_I=9 coupling.tau_I=10
+        noise.D=0""",
+    "brunel": f"""{_SPIKING} {_ONE_TRIAL} model.v_rest=0 model.threshold=20 model.v_reset=10
+        model.t_ref=2 motif=fixed_indegree motif.n=12500 motif.k=1250 coupling=delta
+        coupling.g=0.1 coupling.g_I=0.5 coupling.delay=1.5 noise=poisson noise.rate=20000
+        noise.size=0.1""",
+    "kuramoto": """model=phase_oscillator model.omega=cauchy(0,0.5) motif=complete motif.n=1000000
+        coupling.g=2 coupling.normalize=nodes noise.D=0 sim.dt=0.05 sim.transient=20
+        sim.duration=5 sim.trials=1 metrics=[kuramoto]""",
+}
+NETWORKS = {name: text.split() for name, text in _NETWORKS.items()}
 PEERS_METRIC = {
     "izh": ["metrics=[rate]"],
     "fhn": ["metrics=[coherence_factor]"],

@@ -112,7 +112,7 @@ def test_the_kernel_follows_the_reference_in_both_layouts(case, monkeypatch):
     assert expected.fired.any() or "lif" not in command
 
     if batch.network.size > 3 and not batch.network.is_complete:
-        monkeypatch.setattr(lanes, "_MANY_NODES", 10**9)
+        monkeypatch.setattr(lanes, "MANY_NODES", 10**9)
         for name, trace in recorded(batch)[1].items():
             np.testing.assert_array_equal(trace, traces[name], err_msg=name)
 

@@ -177,7 +177,9 @@ class Val:
         self.code.lines.append(f"call void @llvm.prefetch.p0({self}, i32 0, i32 2, i32 1)")
 
     def store(self, value: "Val") -> None:
-        self.code.lines.append(f"store {value}, {self}, align 4")
+        """Never as a masked store, which LLVM makes of a `select` and AMD's processors crawl on."""
+        exactly = "" if self.name.startswith("%cell") else "volatile "
+        self.code.lines.append(f"store {exactly}{value}, {self}, align 4")
 
 
 class Cell:

@@ -1,6 +1,6 @@
 """Everything that shapes the step kernel, and the order of things in its arrays.
 
-The arrays, after the block axis. A *place* is a node, or across the nodes 16 of them.
+The arrays, after the block axis. A *place* is a node, or across the nodes 8 of them.
 
     ring        (slot, *state)             what edges read; step k starts from slot k % slots
     local       (*state)                   the other variables, and what rounds store
@@ -118,6 +118,10 @@ class Blueprint(NamedTuple):
     """The parameters that have a value for each node, and so no class."""
     by_source: tuple[tuple[bool, bool], ...]
     """For each transmission: whether the source decides an edge's parameters, and its delay."""
+    common: tuple[tuple[str, tuple[Symbol, ...]], ...] = ()
+    """By table, the parameters with one value in a whole block, which one register holds."""
+    silent: tuple[StreamKey, ...] = ()
+    """The streams that are not read, since their numbers would be multiplied by 0."""
 
     @property
     def classed(self) -> dict[Symbol, int]:

@@ -22,6 +22,7 @@ from motiflab.engine.stepping.node_code import WORD, NodeCode, word
 from motiflab.engine.tracing.equations import CHANNEL, DT, ELAPSED, Reaction, Transmission
 
 _ARRAYS = ("starts", "targets", "classes", "delays", "table", "flight", "flying")
+_AT_ONCE = 8
 _INWARD = ("in starts", "in edges", "sources")
 
 
@@ -85,23 +86,31 @@ class Deliveries:
     def arrive(self) -> None:
         """Serves the edges whose delay is over, and keeps the events that have others left."""
         code, kept = self.code, Cell(self.code.index(0))
-        with code.loop(self.start["flying"].load(INDEX)) as index:
+        with code.loop(count := self.start["flying"].load(INDEX)) as index:
             source, run, age, first = (
                 self._entry("flight", index * len(Flight) + column) for column in Flight
             )
             age, end = age + 1, self._entry("starts", source + 1)
             stop = self._due(source, age, first, end)
-            shared = self._load(source, run) if self.classes_by_source else None
-            with code.loop(stop, first) as edge:
-                parameters = self._load(edge, run) if shared is None else shared
-                target = self._entry("targets", edge)
-                self._react(
-                    self.transmission.on_arrival, parameters, edge, target, run, self.nodes.now
-                )
+            with code.when(first < stop):
+                following = (index + 1).call("smin", count - 1) * len(Flight) + Flight.NEXT_EDGE
+                self._serve(source, run, first, stop, self._entry("flight", following) - first)
             with code.when(stop < end):
                 self._set_flight(kept.get(), (source, run, age, stop))
                 kept.set(kept.get() + 1)
         self.start["flying"].store(kept.get())
+
+    def _serve(self, source: Val, run: Val, first: Val, stop: Val, ahead: Val) -> None:
+        """Meanwhile fetches the next event's targets, which lie `ahead` edges further on."""
+        shared = self._load(source, run) if self.classes_by_source else None
+        middle, arrival = stop - (stop - first) % _AT_ONCE, self.transmission.on_arrival
+        for begin, end, several in (first, middle, _AT_ONCE), (middle, stop, 1):
+            with self.code.loop(end, begin, several) as edge:
+                (self.start["targets"] + (edge + ahead) * 4).prefetch()
+                edges = [edge + i for i in range(several)]
+                for each, target in [(each, self._entry("targets", each)) for each in edges]:
+                    parameters = self._load(each, run) if shared is None else shared
+                    self._react(arrival, parameters, each, target, run, self.nodes.now)
 
     def _due(self, source: Val, age: Val, first: Val, end: Val) -> Val:
         """The first edge whose delay is not over."""

@@ -17,11 +17,12 @@ from motiflab.engine.stepping.watch import period_of
 
 WIDTHS = (16, 4, 1)
 """16 lanes are two or more registers, whose work overlaps."""
-NODE_LANES = 16
+NODE_LANES = 8
+"""Nodes need not wait for each other, so few will do, and their work fits in the registers."""
 SHARE_NOISE = True
 """The benchmark turns it off, since its peers draw anew for every run."""
+MANY_NODES = 64
 
-_MANY_NODES = 64
 _SEGMENT_NODE_STEPS = 32_768
 _BLOCK_BYTES, _TILE_BYTES = 250 * 10**6, 64 * 10**6
 _WAVE_BYTES, _LARGEST_WAVE_BYTES = 500_000, 24 * 10**6
@@ -66,7 +67,7 @@ def goes_across_nodes(costs: Costs, nodes: int) -> bool:
     """
     arrangement = costs.arrangement
     is_sparse = arrangement.has_totals or arrangement.step.transmissions or not costs.edges
-    return bool(nodes >= _MANY_NODES and is_sparse)
+    return bool(nodes >= MANY_NODES and is_sparse)
 
 
 def geometry_of(observation: Observation, costs: Costs, threads: int) -> Geometry:
@@ -76,7 +77,7 @@ def geometry_of(observation: Observation, costs: Costs, threads: int) -> Geometr
     runs, streams = batch.size * len(batch.trials), sum(costs.arrangement.streams.values())
     fitting = [width for width in WIDTHS if width == 1 or width * run_bytes <= _BLOCK_BYTES]
     width = min((w for w in fitting if runs <= w * (threads if w > 1 else 1)), default=max(fitting))
-    across_nodes = goes_across_nodes(costs, nodes) or (nodes >= _MANY_NODES and width < WIDTHS[0])
+    across_nodes = goes_across_nodes(costs, nodes) or (nodes >= MANY_NODES and width < WIDTHS[0])
     width = 1 if across_nodes else width
 
     if across_nodes:

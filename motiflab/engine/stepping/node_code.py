@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from motiflab.api.symbols import Symbol
-from motiflab.api.vectors.code import INDEX, Cell, Type, Val
+from motiflab.api.vectors.code import INDEX, REAL, Cell, Type, Val
 from motiflab.engine.compiler.expressions import Expressions
 from motiflab.engine.compiler.kernel import Array, KernelCode
 from motiflab.engine.stepping.blueprint import Blueprint, positions, stream_of
@@ -56,6 +56,14 @@ class NodeCode:
         }
         self._classed, self._scattered = blueprint.classed, positions(blueprint.scattered)
         self._sums: dict[Symbol, Val] = {}
+        rows = {f"parameters {prefix}": table for prefix, table in prefixes.items()}
+        self._common = {
+            (name, x): (self.start[name] + rows.get(name, self._classed)[x] * code.row_bytes)
+            .load(REAL)
+            .splat(code.width)
+            for name, symbols in blueprint.common
+            for x in symbols
+        }
 
     def in_lanes(self, array: Array, size: int = 8) -> Array:
         return array._replace(start=array.start + self.first_lane * size)
@@ -105,6 +113,8 @@ class NodeCode:
         return total
 
     def parameter(self, symbol: Symbol) -> Val:
+        if common := self._common.get(("parameters", symbol)):
+            return common
         if symbol in self._classed:
             return self.code.row(self.start["parameters"] + self.column(0), self._classed[symbol])
         own = self.place * (len(self._scattered) * self.code.row_bytes)
@@ -128,6 +138,8 @@ class NodeCode:
             return code.row(own + self.offset * code.row_bytes)
         if symbol.op in ("normal", "draw"):
             key, copy = stream_of(symbol)
+            if key in self.blueprint.silent:
+                return code.full(0)
             stream, first = self._streams[key]
             row = stream.at(first + self.offset, code.index(copy))
             if key[0] == "uniform":
@@ -164,7 +176,8 @@ class NodeCode:
             if symbol in sums:
                 return sums[symbol].get()
             if not symbol.varies:
-                return code.row(parameters, table[symbol])
+                common = self._common.get((f"parameters {prefix}", symbol))
+                return common or code.row(parameters, table[symbol])
             return own.get(symbol) or from_source(symbol)
 
         for parameters, from_source, present in self.each_edge(prefix):

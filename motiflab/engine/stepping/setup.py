@@ -37,6 +37,10 @@ class Setup:
         )
         self.tables = Tables(parameters, self.blueprint, geometry.segment)
         self.streams = [self._stream(*item) for item in arrangement.streams.items()]
+        if batch.network.size >= lanes.MANY_NODES:
+            # Worth a compilation for each choice of swept keys.
+            silent = tuple(stream.key for stream in self.streams if stream.is_silent)
+            self.blueprint = self.blueprint._replace(common=self.tables.common(), silent=silent)
 
     def _stream(self, key: StreamKey, copies: int) -> Stream:
         system, equations = self.system, self.system.equations

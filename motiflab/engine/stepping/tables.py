@@ -17,6 +17,9 @@ from motiflab.engine.stepping.motif_code import Shape
 from motiflab.engine.stepping.node_code import EDGE_BYTES, entry_bytes
 from motiflab.engine.tracing.parameters import Classes, Parameters, Runs
 
+_FEW_CLASSES = 200
+"""Eight lanes of so many can be numbered in 63 bits."""
+
 
 class ParameterTable(NamedTuple):
     """How to fill an array over (block, row, symbol, lane)."""
@@ -90,7 +93,7 @@ class Tables:
         rows = classes[:, 0]
         if self._blueprint.across_nodes:
             count, first, rows = len(table.examples), slice(None), np.arange(len(classes))
-            if count < 2**4:
+            if count <= _FEW_CLASSES:
                 codes = classes @ count ** np.arange(self.per_place, dtype=np.int64)
                 _, first, rows = np.unique(codes, return_index=True, return_inverse=True)  # type: ignore[assignment]
             table = table._replace(patterns=classes[first])
@@ -145,6 +148,20 @@ class Tables:
             entries[entry, 2 + lanes + lane] = delays
         self.constants[f"edges {prefix}"] = entries[None]
         return np.cumsum(most) * size
+
+    def common(self) -> tuple[tuple[str, tuple[Symbol, ...]], ...]:
+        """As `Blueprint.common`."""
+        parameters, found = self._parameters, []
+        points = np.arange(parameters.batch.size)
+        for name, table in self.parameters.items():
+            if name.startswith("parameters") and 0 < len(table.examples) <= _FEW_CLASSES:
+                symbols = [x for x in table.symbols if not parameters.is_scattered(x)]
+                known = table.known(symbols, table.examples, Runs(points, points))
+                values = map(np.atleast_2d, compute(symbols, known))
+                runs = slice(None if self._blueprint.across_nodes else 1)
+                pairs = zip(symbols, values, strict=True)
+                found.append((name, tuple(x for x, v in pairs if (v == v[:1, runs]).all())))
+        return tuple(found)
 
     @property
     def shape(self) -> Shape:
