@@ -1,0 +1,86 @@
+#!/bin/sh
+# Runs tests as another machine would, from x86-64 Linux:
+#
+#     tests/machines/run.sh arm|windows|lowest|newest [pytest's arguments]
+#
+# Needs uv and micromamba, for arm Debian's qemu-user and libc6-arm64-cross, and for windows wine.
+# The environment is kept in .venv-MACHINE. Without arguments, the tests in subset.txt run.
+set -eu
+cd "$(dirname "$0")/../.."
+case ${1:-} in
+arm | windows | lowest | newest) machine=$1 ;;
+*) echo "Give arm, windows, lowest or newest." >&2; exit 2 ;;
+esac
+shift
+[ $# -gt 0 ] || set -- @tests/machines/subset.txt
+home=$PWD/.venv-$machine
+python=$home/bin/python
+
+conda_python() {
+    micromamba create --quiet --yes --prefix "$home" --channel conda-forge --platform "$1" "python=$2"
+}
+
+libraries() {
+    uv pip install --quiet -r pyproject.toml --extra formats --extra joblib --extra submitit "$@"
+}
+
+# Apart from the libraries, so that `lowest` does not take the oldest pytest.
+tools() {
+    uv pip install --quiet pytest hypothesis xlwt ipykernel "$@"
+}
+
+foreign() {
+    set -- --target "$1" --python-platform "$2" --python-version 3.12
+    libraries "$@"
+    tools "$@"
+}
+
+make_arm() {
+    conda_python linux-aarch64 3.12
+    foreign "$home/lib/python3.12/site-packages" aarch64-manylinux_2_28
+    # With this as sys.executable, child processes are emulated too.
+    rm "$python"
+    cat > "$python" <<'SCRIPT'
+#!/bin/sh
+exec qemu-aarch64 -cpu neoverse-n1 -L /usr/aarch64-linux-gnu -0 "$0" "${0}3.12" "$@"
+SCRIPT
+    chmod +x "$python"
+}
+
+make_windows() {
+    conda_python win-64 3.12
+    # Windows would not tell it from Lib.
+    rm -r "${home:?}/lib"
+    foreign "$home/Lib/site-packages" x86_64-pc-windows-msvc
+    # Wine's own C library lacks functions that NumPy calls, and Python brings Microsoft's.
+    cat > "$python" <<'SCRIPT'
+#!/bin/bash
+set -o pipefail
+home=$(realpath "$(dirname "$0")/..")
+export WINEPREFIX="$home/wine" WINEDEBUG=-all LC_ALL=C.UTF-8
+export WINEDLLOVERRIDES='ucrtbase=n,b;mscoree,mshtml=;winemenubuilder.exe='
+# It cannot write to a file that Linux has opened.
+wine "$home/python.exe" "$@" < /dev/null 2>&1 | cat
+SCRIPT
+    chmod +x "$python"
+}
+
+make_lowest() {
+    conda_python linux-64 3.11
+    libraries --python "$python" --resolution lowest-direct
+    tools --python "$python"
+}
+
+make_newest() {
+    conda_python linux-64 "${NEWEST_PYTHON:-3.15}"
+    libraries --python "$python"
+    tools --python "$python"
+}
+
+if ! cmp -s pyproject.toml "$home/made-from.toml"; then
+    rm -rf "$home"
+    "make_$machine"
+    cp pyproject.toml "$home/made-from.toml"
+fi
+# An editable install would need the other machine's pip.
+PYTHONPATH=$PWD exec "$python" -m pytest -q -p no:cacheprovider "$@"
