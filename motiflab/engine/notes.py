@@ -19,7 +19,7 @@ from motiflab.sweep.batch import Scattered
 
 _NOTICEABLE_ROUNDING = 0.01
 _OVERSHOOT = 1.25
-_POINTS_TRIED, _CLASSES_TRIED = 16, 32
+POINTS_TRIED, _CLASSES_TRIED = 16, 32
 
 
 def notes_on(system: System) -> Iterator[str]:
@@ -36,7 +36,7 @@ def notes_on(system: System) -> Iterator[str]:
 def _sampled(system: System, roots: list[Symbol]) -> list[np.ndarray]:
     """Steady expressions at some of the nodes and points, among them the extreme ones."""
     parameters, batch = system.parameters, system.batch
-    points = np.unique(np.linspace(0, batch.size - 1, _POINTS_TRIED).astype(int))
+    points = np.unique(np.linspace(0, batch.size - 1, POINTS_TRIED).astype(int))
     nodes = parameters.node_classes(roots).examples[:_CLASSES_TRIED]
     known = parameters.on_nodes(roots, nodes, Runs(points, np.full(len(points), batch.trials[0])))
     return [np.broadcast_to(x, (len(nodes), len(points))).ravel() for x in compute(roots, known)]
@@ -94,11 +94,17 @@ def _refractory_time(system: System) -> Iterator[str]:
 def _stimuli(system: System) -> Iterator[str]:
     """Whether a stimulus holds anything that falls between the steps."""
     sim = system.batch.sim
+    parts = {part.prefix: part for part in system.batch.parts("stimulus")}
     for prefix, signal in system.stimuli.items():
-        frequency = system.frequencies[prefix] or 0
+        frequencies = {
+            name: float(np.max(value))
+            for name, value in system.parameters.fields(parts[prefix]).items()
+            if parts[prefix].plugin.fields[name].units == "{frequency}" and value is not None
+        } | {"frequency": system.frequencies[prefix] or 0}
+        name, frequency = max(frequencies.items(), key=lambda item: item[1])
         if frequency * system.time_scale * sim.dt >= 0.5:
             yield (
-                f"{prefix}.frequency={frequency:g} is at or above half the sampling rate, "
+                f"{prefix}.{name}={frequency:g} is at or above half the sampling rate, "
                 f"{0.5 / (system.time_scale * sim.dt):g} at sim.dt={sim.dt:g}, so it acts as a "
                 "lower one. Lower sim.dt."
             )

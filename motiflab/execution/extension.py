@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import xarray as xr
@@ -20,6 +20,8 @@ from motiflab.sweep.plan import Sweep
 
 TRIALS = "sim.trials"
 _FIXED = ("metrics", "experiment")
+# So that a typed 0.3 is the 0.30000000000000004 of a NumPy grid.
+_DIGITS = 14
 OF_THE_COMMAND = ("output.dir", "output.plot", "sim.threads", "dry_run")
 
 
@@ -39,11 +41,15 @@ def extended(
                 f"{override}: extend adds values or raises {TRIALS}, and keeps what is measured "
                 f"and stored. To change {key}, run the sweep again."
             )
+        if not recipe.project and any(key in variant.choices for variant in old.variants):
+            _refuse_option(override)
         alone = recipe.plan([override])
         if key == TRIALS and key not in old.by_key and key not in alone.by_key:
             old_trials = _raised_trials(old, alone, override)
             more.append(override)
         elif key == POINTS:
+            if not recipe.project and _choices(alone) - _choices(old):
+                _refuse_option(override)
             more += _joined_table(old, alone, origin.scratch)
         else:
             given = _values_of(alone, key) or _refuse_key(override)
@@ -51,9 +57,8 @@ def extended(
                 swept.get(key) or _values_of(old, key) or _refuse_key(override), given
             )
     new = recipe.plan(more, swept)
-    if not recipe.project or POINTS in map(
-        key_of, more
-    ):  # its command would name a file of the moment
+    # Its own command would name a temporary file.
+    if not recipe.project or POINTS in map(key_of, more):
         new = replace(new, command=shlex.join(["motiflab", "extend", str(folder), *overrides]))
     places = _places(old, new)
     if all((each >= 0).all() for each in places) and old_trials is None:
@@ -67,6 +72,18 @@ def _refuse_key(override: str) -> Any:
     raise UserError(
         f"{override}: that key had no one value in the old sweep, so none can be added to it. "
         "Extend a key that was swept or that all the points share."
+    )
+
+
+def _choices(sweep: Sweep) -> set[tuple[str, str]]:
+    return {choice for variant in sweep.variants for choice in variant.choices.items()}
+
+
+def _refuse_option(override: str) -> NoReturn:
+    raise UserError(
+        f"{override}: the sweep's command no longer runs as it did, and its stored config does "
+        "not tell the keys that were set from defaults. Another plugin would get the old one's "
+        "values. Put back the files that the command names, or run the whole sweep again."
     )
 
 
@@ -94,16 +111,15 @@ def _values_of(sweep: Sweep, key: str) -> list[Any]:
     for variant in sweep.variants:
         if key in variant.followed:
             return []
-        named = {f"{kind}@{name}": plugin for name, (kind, plugin) in variant.named.items()}
-        values = variant.plugins | named | variant.values | variant.formulas
+        values = variant.choices | variant.values | variant.formulas
         found += [values[key]] if key in values else []
     return found[:1] if found and found.count(found[0]) == len(found) else []
 
 
 def _merged(old: list[Any], given: list[Any]) -> list[Any]:
     """Numbers that were in order stay so."""
-    known = set(map(_text, old))
-    values = old + [value for value in given if _text(value) not in known]
+    known = {_text(value, _DIGITS) for value in old}
+    values = old + [value for value in given if _text(value, _DIGITS) not in known]
     if all(type(value) in (int, float) for value in values):
         for reverse in (False, True):
             if old == sorted(old, reverse=reverse):
@@ -111,10 +127,12 @@ def _merged(old: list[Any], given: list[Any]) -> list[Any]:
     return values
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, digits: int = 17) -> str:
     """Equal for one value, whether or not it was written as a whole number."""
-    is_whole = isinstance(value, float) and value.is_integer()
-    return json.dumps(int(value) if is_whole else value)
+    if isinstance(value, float):
+        value = float(f"{value:.{digits}g}")
+        value = int(value) if value.is_integer() else value
+    return json.dumps(value)
 
 
 def _rows(table: Dimension, keys: Sequence[str]) -> list[str]:

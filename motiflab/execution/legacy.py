@@ -126,6 +126,9 @@ class Legacy:
             for name in names
             if name in ds
         }
+        for name, statistics in self._statistics.items():
+            if statistics.has(old).all():
+                blocks[STATISTICS + name] = Block(statistics.at(old), {})
         if ds.attrs["events"]:
             blocks[EVENT_TIME] = Block(self._events(old), self._coords(EVENT_TIME))
         for name in listed(ds, "recorded"):

@@ -1,14 +1,25 @@
 """What a run's summary should say of a sweep, gathered family by family."""
 
+import numpy as np
+
 from motiflab import registry
+from motiflab.engine.describe import describe
+from motiflab.engine.notes import POINTS_TRIED
 from motiflab.engine.outcome import Description
 from motiflab.errors import UserError
 from motiflab.execution.identity import plugins_used
 from motiflab.results.layout import Layout, Member
 from motiflab.sweep.batch import Batch
+from motiflab.sweep.dimension import POINTS
 from motiflab.sweep.plan import Family, Sweep
 
 _MOST_FROM_THE_ENGINE = 6
+# Later families are judged by their first point, which is described anyway.
+_MOST_FAMILIES_SPANNED = 24
+_SHARED_NOISE = (
+    "The graphs along motif.seed share their noise, so the error of a mean over them comes out "
+    "too small. For that, use motif.seed=trial."
+)
 
 
 class Notes:
@@ -22,11 +33,19 @@ class Notes:
         """By swept key."""
         self._graphs: set[object] = set()
         self._motif_keys: set[str] = set()
+        self._spanned = 0
 
     def add(self, family: Family, batch: Batch, description: Description) -> None:
         self._skipped = description.skipped | self._skipped
-        self._from_engine |= dict.fromkeys(description.notes)
+        notes = description.notes
+        if family.size > 1 and self._spanned < _MOST_FAMILIES_SPANNED:
+            self._spanned += 1
+            notes = describe(family.batch(_spanning(family))).notes
+        self._from_engine |= dict.fromkeys(notes)
         self._graphs.add(object() if family.has_graph_per_trial else batch.network.digest)
+        for key in family.variant.choices.keys() & self._sweep.by_key.keys():
+            if key.partition("@")[0] == "coupling":
+                self._matters[key] = self._matters.get(key) or batch.network.edge_count > 0
         for key, fields in family.variant.swept_fields.items():
             of_motif = {name for name in fields if name.startswith("motif.")}
             if of_motif:
@@ -46,6 +65,7 @@ class Notes:
             *_unmeasured_notes(sweep),
             *from_engine,
             *self._idle_keys(),
+            *[_SHARED_NOISE] * ("motif.seed" in sweep.by_key and len(self._graphs) > 1),
             *([layout.fixed.attrs["wiring"]] if "wiring" in layout.fixed.attrs else []),
             *(
                 f"The values drawn for {key} are not stored, as they are too many. They depend "
@@ -66,6 +86,17 @@ class Notes:
             if not matters and key not in rewired and key in coordinates
             if (coordinates[key].values != coordinates[key].values[0]).any()
         ]
+
+
+def _spanning(family: Family) -> np.ndarray:
+    """A few points that take each key from its least value to its greatest."""
+    indices = []
+    for key, size in zip(family.variant.arrays, family.shape, strict=True):
+        order = np.arange(size) if key == POINTS else family.sweep.by_key[key].values.argsort()
+        # The least is often 0, which nothing rounds away.
+        ranks = [0, *np.linspace(1, size - 1, POINTS_TRIED - 1).astype(int).clip(max=size - 1)]
+        indices.append(order[ranks])
+    return np.unique(np.ravel_multi_index(indices, family.shape))
 
 
 def _skipped_notes(sweep: Sweep, skipped: dict[str, str], members: list[Member]) -> list[str]:

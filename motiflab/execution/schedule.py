@@ -71,6 +71,9 @@ class Schedule:
         """The engine's guess, for one core."""
         return sum(cost.seconds_per_point * points for cost, points in self._parts(spans))
 
+    def blocks(self, spans: Iterable[Span]) -> float:
+        return sum(cost.trials * points / cost.lanes for cost, points in self._parts(spans))
+
     def missing(self, wanted: Iterable[Span], stored: list[Span]) -> list[Span]:
         """The runs that are wanted and not stored."""
         return [
@@ -104,7 +107,7 @@ class Schedule:
         parts = list(self._parts([span]))
         size = sum((cost.bytes_per_point + _BYTES_PER_POINT) * n for cost, n in parts)
         size = max(size, len(parts) * _CHUNK_BYTES // _CHUNK_FAMILIES)
-        return self.seconds([span]), size, sum(c.trials * n / c.lanes for c, n in parts)
+        return self.seconds([span]), size, self.blocks([span])
 
     def _cut(self, span: Span, seconds: float, threads: int) -> list[Span]:
         """The first chunk of a span, and what is left."""

@@ -1,5 +1,6 @@
 """Looks at every family of a sweep before any runs: what it yields, costs, and is refused for."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -36,10 +37,13 @@ class Survey:
     formulas: list[str]
     networks: list[Graph]
     notes: list[str]
+    seconds: float
+    """That finding all this took."""
 
 
 def survey(sweep: Sweep, progress: Callable[[int], None] = lambda _: None) -> Survey:
     """`progress` is told how many families have been looked at."""
+    started = time.perf_counter()
     members: Distinct[Member] = Distinct(sweep)
     graphs, notes = Graphs(sweep), Notes(sweep)
     costs: list[Cost] = []
@@ -87,6 +91,7 @@ def survey(sweep: Sweep, progress: Callable[[int], None] = lambda _: None) -> Su
         formulas=list(dict.fromkeys(member.noise_formula for member in members.options)),
         networks=wiring.options,
         notes=notes.sentences(members.options, layout, list(drawn)),
+        seconds=time.perf_counter() - started,
     )
 
 

@@ -45,8 +45,7 @@ class Terminal:
     def summary(self, sweep: Sweep, survey: Survey) -> None:
         chosen: dict[str, dict[str, None]] = {}
         for variant in sweep.variants:
-            named = {f"{kind}@{name}": plugin for name, (kind, plugin) in variant.named.items()}
-            for group, plugin in (variant.plugins | named).items():
+            for group, plugin in variant.choices.items():
                 chosen.setdefault(group, {})[plugin] = None
         self.row("setup", " ".join(f"{k}={_some([*names], ',')}" for k, names in chosen.items()))
         summaries = list(dict.fromkeys(n.summary for n in survey.networks if n.summary))

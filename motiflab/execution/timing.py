@@ -5,6 +5,7 @@ import time
 from collections import deque
 from contextlib import suppress
 from dataclasses import replace
+from statistics import fmean
 
 from motiflab.errors import UserError
 from motiflab.execution.schedule import Schedule
@@ -13,27 +14,28 @@ from motiflab.results.chunks import Span
 from motiflab.sweep.batch import Batch, Sim
 from motiflab.sweep.plan import Sweep
 
-_SAMPLE_SECONDS = 0.3
+_SAMPLE_SECONDS = 0.15
 """A piece grows until it takes this long."""
 _FIRST_GUESS_SECONDS = 0.002
 _GROWTH = 4
-_MOST_SAMPLES = 6
+_MOST_GROUPS, _STRETCHES = 6, 3
 # Written to a chunk, checked, and copied to the results.
 _BYTES_PER_SECOND = 2.5e8
 
 
 def expected_seconds(sweep: Sweep, survey: Survey, spans: list[Span], threads: int) -> float:
-    """Without compiling and drawing. The families that share their equations share a sample."""
+    """Without compiling and drawing. Families with the same equations share their samples."""
     schedule = survey.schedule
     groups = sorted(_by_equations(schedule, spans), key=schedule.seconds, reverse=True)
     seconds, pace = 0.0, 1.0 / threads
     for rank, group in enumerate(groups):
-        if rank < _MOST_SAMPLES:
+        if rank < _MOST_GROUPS:
             # A plugin's failure is the real run's to report, with its points.
             with suppress(UserError):
-                pace = _pace(sweep, schedule, _later_half(schedule, group), threads)
+                samples = _samples(schedule, group, threads)
+                pace = fmean(_pace(sweep, schedule, spans, threads) for spans in samples)
         seconds += pace * schedule.seconds(group)
-    return seconds + survey.layout.file_bytes / _BYTES_PER_SECOND
+    return survey.seconds + seconds + survey.layout.file_bytes / _BYTES_PER_SECOND
 
 
 def _by_equations(schedule: Schedule, spans: list[Span]) -> list[list[Span]]:
@@ -48,13 +50,13 @@ def _by_equations(schedule: Schedule, spans: list[Span]) -> list[list[Span]]:
     return list(groups.values())
 
 
-def _later_half(schedule: Schedule, spans: list[Span]) -> list[Span]:
-    """A sweep's first points are seldom typical: without noise, nothing fires."""
-    if len(spans) > 1:
-        return spans[len(spans) // 2 :]
-    points, trials = spans[0]
-    is_wide = schedule.runs(spans) > 1000
-    return [Span(points[len(points) // 2 :], trials)] if is_wide else spans
+def _samples(schedule: Schedule, spans: list[Span], threads: int) -> list[list[Span]]:
+    """From the middle of each of a few stretches, since the more a network fires the slower it is.
+
+    Each has a block for every thread, as the real chunks will.
+    """
+    stretches = min(int(schedule.blocks(spans) / threads / 2), _STRETCHES)
+    return (schedule.share(spans, 2 * stretches)[1::2] if stretches else []) or [spans]
 
 
 def _pace(sweep: Sweep, schedule: Schedule, spans: list[Span], threads: int) -> float:

@@ -106,7 +106,7 @@ def _subtract(first: xr.Dataset, second: xr.Dataset, name: str, compared: str) -
     facts = [{f: side[f] for f in _NODE_FACTS if f in side.data_vars} for side in (first, second)]
     if "node" in result.dims:
         result.update(_agreed(*facts))
-        result.coords["node"] = first["node"]
+        result.coords["node"] = first["node"].variable
     return result
 
 

@@ -76,7 +76,10 @@ OPERATORS = {
     "/": Arithmetic(_TWO, np.divide, _around_zero, "a divisor must not be 0"),
     # np.power takes short cuts for a single exponent, so a point's bits would depend on its sweep.
     "**": Arithmetic(
-        _TWO, np.float_power, _around_zero_and_between, "a negative base needs a whole exponent"
+        _TWO,
+        np.float_power,
+        _around_zero_and_between,
+        "a power must not overflow, and a negative base needs a whole exponent",
     ),
     "negative": Arithmetic(_ONE, np.negative),
 }

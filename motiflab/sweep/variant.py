@@ -106,6 +106,14 @@ class Variant:
         }
 
     @property
+    def choices(self) -> dict[str, str]:
+        """Its plugins by the keys that choose them, such as `model` and `noise@extra`."""
+        return self.plugins | {
+            f"{'metrics' if kind == 'metric' else kind}@{name}": plugin
+            for name, (kind, plugin) in self.named.items()
+        }
+
+    @property
     def swept_fields(self) -> dict[str, set[str]]:
         """By swept key or column, the dotted fields that depend on it, without subscripts."""
         reached: dict[str, set[str]] = {}

@@ -8,6 +8,7 @@ import pytest
 import motiflab
 from motiflab import UserError
 from motiflab.cli import check as command
+from motiflab.execution.checking.report import report_lines
 
 LINEAR = ("model=linear", "motif=single", "noise.convention=amplitude", "sim.trials=2")
 SHORT = (*LINEAR, "sim.transient=5", "sim.duration=100", "metrics=[variance]")
@@ -43,6 +44,15 @@ def test_the_papers_steps_shift_their_numbers():
     hopf = motiflab.run("model=lambda_omega", "metrics=[amplitude]", "sim.trials=1")
     hopf = motiflab.check(hopf, node=3, trials=16)
     assert hopf.verdict.item() == "shifted" and hopf.relative.item() < 0.1
+
+
+def test_the_line_that_is_shown_is_one_of_those_in_doubt():
+    found = motiflab.check(
+        motiflab.run(*SHORT, "noise.D=1", "sim.dt=0.02", "motif=pair"), trials=4
+    ).assign(verdict=("comparison", ["small", "unsettled"]))
+    found["relative_bound"][1] = 9
+    (_, (verdict, line)), *_ = report_lines(found)
+    assert "cannot rule out" in verdict and "node 2" in line
 
 
 def test_optima_corners_and_selections_are_what_runs():

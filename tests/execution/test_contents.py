@@ -12,7 +12,9 @@ import xarray as xr
 
 import motiflab
 from motiflab import registry
+from motiflab.config.compose import plan
 from motiflab.execution import timing
+from motiflab.execution.survey import survey
 from motiflab.results import layout, reading, wiring
 
 RANDOM = ("model=leak", "motif=erdos_renyi", "motif.n=7", "motif.p=0.5", "sim.trials=4")
@@ -124,18 +126,26 @@ def test_the_summary_names_named_parts(lab):
         1
     ]
     assert "stimulus@fast=sine" in text
+    assert "metrics@low=height" in text
     assert "height, low" in text
 
 
-@pytest.mark.parametrize("size", ["sim.trials=1000 model.level=range(500)", "sim.duration=1e8"])
-def test_a_dry_run_scales_up_what_it_timed(lab, monkeypatch, size):
+@pytest.mark.parametrize(
+    "size", ["sim.trials=1000 model.level=linspace(0,2,500)", "sim.duration=1e8 model.level=1"]
+)
+def test_a_dry_run_scales_up_what_it_timed_all_along_the_sweep(lab, monkeypatch, size):
+    """Here a step costs as many microseconds as the level, which is 1 on average."""
+
     def clock(batches, _):
-        steps = sum(batch.size * len(batch.trials) * batch.sim.steps for batch in batches)
-        return 0.002 + 1e-6 * steps, False
+        levels = [np.broadcast_to(b.model.values["level"], b.size).sum() for b in batches]
+        return 0.002 + 1e-6 * np.dot(levels, [len(b.trials) * b.sim.steps for b in batches]), False
 
     monkeypatch.setattr(timing, "_time", clock)
-    text = lab.main("model=leak", *size.split(), "dry_run=true")[1]
-    assert ("roughly 25 s" if "trials" in size else "roughly 4 h") in text
+    sweep = plan(["model=leak", *size.split()])
+    found = survey(sweep)
+    seconds = timing.expected_seconds(sweep, found, found.schedule.everything, 2) - found.seconds
+    steps = found.schedule.runs(found.schedule.everything) * sweep.families[0].sim.steps
+    assert seconds == pytest.approx(1e-6 * steps, rel=0.1)
 
 
 def test_threads_load_side_by_side(lab, monkeypatch):
@@ -151,3 +161,18 @@ def test_threads_load_side_by_side(lab, monkeypatch):
     with motiflab.load("out") as lazy:
         for twin in (copy.deepcopy(lazy), pickle.loads(pickle.dumps(lazy))):
             xr.testing.assert_equal(twin, whole)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "note"),
+    [
+        ("model=lif model.t_ref=2,0,0.01 noise.D=range(1,40)", "0.01 acts as 0"),
+        ("stimulus=pulses stimulus.width=5,0.01", "stimulus lasts 0.01"),
+        ("model=lif vars.k=1,1000 model.tau=10/${vars.k}", "too long for the model"),
+        ("stimulus@buzz=noise buzz.cutoff=6000", "buzz.cutoff=6000 is at or above half"),
+        ("motif=erdos_renyi motif.n=6 motif.p=0.5 motif.seed=0,1", "use motif.seed=trial"),
+        ("motif=single coupling=chemical,electrical", "coupling is swept, but cannot"),
+    ],
+)
+def test_what_would_mislead_is_noted_at_any_point_of_a_sweep(overrides, note):
+    assert note in " ".join(survey(plan([*overrides.split(), "metrics=[rate]"])).notes)

@@ -105,6 +105,22 @@ def test_rows_are_added_to_a_table_that_is_gone(lab, runs):
     assert_whole(lab, LEAK + "points=a.csv sim.trials=4", "third")
 
 
+def test_a_stored_config_takes_values_but_no_plugin_with_other_defaults(lab, runs):
+    Path("gone.yaml").write_text("model: leak\nsim.trials: 3\n")
+    lab.main("experiment=gone.yaml", "output.plot=false", "output.dir=old")
+    Path("gone.yaml").unlink()
+    for option in ("motif=ffl_t2", "model=lif"):
+        status, text = lab.main("extend", "old", option)
+        assert (status, "would get the old one's values" in text) == (2, True), text
+    assert extend(lab, runs, "", "noise.D=1") == 3
+    assert_whole(lab, LEAK + "noise.D=0.001,1")
+
+
+def test_a_value_that_differs_by_rounding_is_not_added(lab, runs):
+    assert extend(lab, runs, f"{LEAK} model.level=0,{0.1 * 3}", "model.level=0.3,1") == 3
+    assert motiflab.load("new").model_level.values.tolist() == [0, 0.1 * 3, 1]
+
+
 def test_it_finds_the_plugins_from_another_folder(lab, runs, monkeypatch):
     lab.main(*LEAK.split(), "model.level=0,1", "output.plot=false", "output.dir=old")
     home = Path.cwd()

@@ -67,6 +67,7 @@ def test_nodes_and_several_keys_at_once():
     found = difference(DS, "snr", motif=("b", "a"), noise_D=(1, 3), node=[1, 3])
     expected = DS.snr.sel(motif="b", noise_D=1) - DS.snr.sel(motif="a", noise_D=3)
     np.testing.assert_allclose(found.snr, expected.sel(node=[1, 3]))
+    assert list(found.coords) == ["node"]
 
 
 def test_a_fault_on_either_side_stays():

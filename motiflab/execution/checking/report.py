@@ -83,6 +83,7 @@ def _most_telling(rows: list[xr.Dataset]) -> list[xr.Dataset]:
         places = [row["where"].item() for row in shifted]
         order = sorted(range(len(shifted)), key=lambda i: places[:i].count(places[i]))
         return [shifted[i] for i in order[:_MOST_LINES]]
+    rows = [row for row in rows if row["verdict"] == "unsettled"] or rows
     return [max(rows, key=lambda r: 2 * abs(float(r["relative"])) - float(r["relative_bound"]))]
 
 
