@@ -62,6 +62,7 @@ def against_peers(python: str, peers: list[str], contest: Contest, extras: bool)
         )
         if extras:
             commands |= {f"{n}+": ours(workload, *flags, *extra) for n, flags in NOISES.items()}
+            commands |= {f"{n}-": ours(workload, *f, "--unwatched") for n, f in NOISES.items()}
         times = contest.times(commands)
         contest.check(workload, peers)
         for noise in NOISES:
@@ -76,6 +77,7 @@ def against_peers(python: str, peers: list[str], contest: Contest, extras: bool)
             )
             pairs = zip(NOISES, bases, strict=True)
             costs.append([workload, what, *(times[f"{n}+"] / times[base] for n, base in pairs)])
+            costs.append([workload, "watched / not", *(times[n] / times[f"{n}-"] for n in NOISES)])
     print_table(["workload", "motiflab", "ns per node-step", *(f"× {p}" for p in peers)], ratios)
     if extras:
         print_table(["workload", "ratio of times", *NOISES], costs)

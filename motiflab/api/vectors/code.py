@@ -254,4 +254,6 @@ class Code:
         plain = '!{!"llvm.loop.unroll.disable"}, !{!"llvm.loop.isvectorized", i32 1}'
         hints = [f"!{n} = distinct !{{!{n}, {plain}}}" for n in range(self._loops)]
         body = [*self.cells, *self.lines, f"ret {result}"]
-        return "\n".join([f"define {header} nounwind {{", *body, "}", *self.declarations, *hints])
+        # A vector that is spilt across two cache lines or pages comes back slowly.
+        opening = f"define {header} nounwind alignstack(64) {{"
+        return "\n".join([opening, *body, "}", *self.declarations, *hints])

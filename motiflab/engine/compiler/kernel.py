@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from motiflab.api.vectors.code import INDEX, POINTER, REAL, Cell, Code, Type, Val
-from motiflab.engine.compiler.native import ENTRY, address_of
+from motiflab.engine.compiler.native import ENTRY, address_of, doubles_in_registers
 
 _LOOK_AHEAD_BYTES = 8192
 
@@ -128,6 +128,16 @@ class KernelCode(Code):
             left.set(rest)
             done.set(rest.equals(0))
 
+    @contextmanager
+    def strips(self) -> Iterator[Val]:
+        """Narrows the vectors to an eighth of the registers, and loops over a row's offsets."""
+        whole = self.width, self.vector
+        self.width = min(self.width, doubles_in_registers() // 8)
+        self.vector = Type("double", self.width)
+        with self.loop(self.index(self.row_bytes), step=8 * self.width) as offset:
+            yield offset
+        self.width, self.vector = whole
+
     def time(self, step: Val) -> Val:
         """A step's number as a vector of reals."""
         return step.cast(REAL, "sitofp").splat(self.width)
@@ -141,7 +151,7 @@ class KernelCode(Code):
 
     def look_ahead(self, address: Val) -> Val:
         """`address`, in a trace that is walked through and may be too long for the cache."""
-        for line in range(0, self.row_bytes // 64 * 64, 64):
+        for line in range(0, 8 * self.width, 64) if self.row_bytes >= 64 else ():
             (address + (_LOOK_AHEAD_BYTES + line)).prefetch()
         return address
 

@@ -14,7 +14,7 @@ from motiflab.engine.compiler.kernel import Kernel, KernelCode
 
 _WINDOW = 256
 _NEGLIGIBLE = 1e-14
-_SHAPES_AT_ONCE = 3
+_SHAPES_AT_ONCE = 5
 """Enough sums to hide each other's latency, and few enough for the registers."""
 
 
@@ -64,14 +64,14 @@ def fourier_kernel(width: int) -> Kernel:
     end = (first + code.count).call("smin", samples)
 
     def factor(address: Val) -> Val:
-        return address.load(REAL).splat(width)
+        return address.load(REAL).splat(code.width)
 
     def project(node: Val, start: Val, stop: Val) -> None:
-        with code.loop(rank, step=_SHAPES_AT_ONCE) as shape:
-            places = [state.at(node, shape + i) for i in range(_SHAPES_AT_ONCE)]
+        with code.loop(rank, step=_SHAPES_AT_ONCE) as shape, code.strips() as offset:
+            places = [state.at(node, shape + i) + offset for i in range(_SHAPES_AT_ONCE)]
             sums = [Cell((start >= first).select(0.0, code.row(place))) for place in places]
             with code.loop(stop, start.call("smax", first)) as k:
-                x = code.row(signal.at(node, k - first))
+                x = code.row(signal.at(node, k - first) + offset)
                 for i, total in enumerate(sums):
                     total.set(x.fma(factor(shapes.at(k - start) + (shape + i) * 8), total.get()))
             for place, total in zip(places, sums, strict=True):

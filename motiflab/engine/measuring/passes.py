@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import cache
 
 from motiflab.api.symbols import Symbol, inputs_of
-from motiflab.api.vectors.code import INDEX, REAL, Cell, Val
+from motiflab.api.vectors.code import INDEX, REAL, Cell, Operand, Val
 from motiflab.engine.compiler.expressions import Expressions
 from motiflab.engine.compiler.kernel import Kernel, KernelCode
 from motiflab.engine.measuring.signals import FILTERS, has_nodes
@@ -27,25 +27,29 @@ class _Pass(KernelCode):
         self._across_nodes = across_nodes
         self.size = self.number("size")
 
-    def values(self, node: Val, row: Val) -> Expressions:
+    def values(self, node: Val, row: Val, offset: Operand = 0) -> Expressions:
         def load(leaf: Symbol) -> Val:
             address = self._signals[leaf].at(node, row)
             if self._across_nodes and not has_nodes(leaf):
                 return address.load(REAL).splat(self.width)
             may_be_long = (leaf.args[0] if leaf.op == "at" else leaf).op in FILTERS
-            return self.row(self.look_ahead(address) if may_be_long else address)
+            return self.row(self.look_ahead(address + offset) if may_be_long else address + offset)
 
         return Expressions(self, load)
 
     @contextmanager
-    def samples(self, node: Val) -> Iterator[tuple[Val, Expressions]]:
+    def samples(self, node: Val, offset: Operand = 0) -> Iterator[tuple[Val, Expressions]]:
         with self.loop(self.count) as row:
-            yield row, self.values(node, row)
+            yield row, self.values(node, row, offset)
 
     def store(self, root: Symbol) -> Kernel:
         out = self.timeline("out")
-        with self.loop(self.size) as node, self.samples(node) as (row, value_of):
-            out.at(node, row).store(value_of(root))
+        with (
+            self.loop(self.size) as node,
+            self.strips() as offset,
+            self.samples(node, offset) as (row, value_of),
+        ):
+            (out.at(node, row) + offset).store(value_of(root))
         return self.finish()
 
 
@@ -106,15 +110,15 @@ def sums_kernel(roots: Roots, width: int, across_nodes: bool) -> Kernel:
     """Adds to `out` (node, root, 2, lane) each root's sum and count, leaving out NaN."""
     code = _Pass(roots, width, across_nodes)
     out = code.array("out", 1)
-    with code.loop(code.size) as node:
-        cells = [Cell(code.row(out.at(node), i)) for i in range(2 * len(roots))]
-        with code.samples(node) as (_, value_of):
+    with code.loop(code.size) as node, code.strips() as offset:
+        cells = [Cell(code.row(out.at(node) + offset, i)) for i in range(2 * len(roots))]
+        with code.samples(node, offset) as (_, value_of):
             for root, total, count in zip(roots, cells[::2], cells[1::2], strict=True):
                 value = value_of(root)
                 total.set(total.get() + value.equals(value).select(value, 0.0))
                 count.set(count.get() + value.equals(value).select(1.0, 0.0))
         for i, cell in enumerate(cells):
-            code.set_row(out.at(node), i, cell.get())
+            code.set_row(out.at(node) + offset, i, cell.get())
     return code.finish()
 
 

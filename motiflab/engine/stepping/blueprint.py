@@ -118,6 +118,8 @@ class Blueprint(NamedTuple):
     """The parameters that have a value for each node, and so no class."""
     by_source: tuple[tuple[bool, bool], ...]
     """For each transmission: whether the source decides an edge's parameters, and its delay."""
+    noise_lanes: int
+    """1 if all lanes hold one trial, and so read the same random numbers; otherwise `lanes`."""
     common: tuple[tuple[str, tuple[Symbol, ...]], ...] = ()
     """By table, the parameters with one value in a whole block, which one register holds."""
     silent: tuple[StreamKey, ...] = ()

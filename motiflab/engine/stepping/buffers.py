@@ -53,7 +53,8 @@ class KernelArrays:
         generators = 1 if lanes.SHARE_NOISE else wave
         kept = segment * (-(-sim.steps // segment) if geometry.keeps_noise else 1)
         self.noises = [
-            NoiseSource(s, nodes, width, segment, kept, generators) for s in setup.streams
+            NoiseSource(s, nodes, setup.noise_width, segment, kept, generators)
+            for s in setup.streams
         ]
         arguments: dict[str, Any] = constants | self.changing | self.parameters
         for index, noise in enumerate(self.noises):

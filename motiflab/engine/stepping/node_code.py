@@ -7,7 +7,7 @@ from motiflab.api.symbols import Symbol
 from motiflab.api.vectors.code import INDEX, REAL, Cell, Type, Val
 from motiflab.engine.compiler.expressions import Expressions
 from motiflab.engine.compiler.kernel import Array, KernelCode
-from motiflab.engine.stepping.blueprint import Blueprint, positions, stream_of
+from motiflab.engine.stepping.blueprint import Blueprint, StreamKey, positions, stream_of
 from motiflab.engine.stepping.rounds import Round
 from motiflab.engine.tracing.equations import STEP, at_nodes, ends_in, undelayed
 
@@ -48,10 +48,7 @@ class NodeCode:
         for name in ("places", *(f"edges {prefix}" for prefix in prefixes)):
             self.start[name] = code.array(name).start
         self._streams = {
-            key: (
-                self.in_lanes(code.array(f"stream {index}", 2), 8 if key[0] == "uniform" else 4),
-                code.first % code.number(f"kept {index}"),
-            )
+            key: (code.array(f"stream {index}", 2), code.first % code.number(f"kept {index}"))
             for index, key in enumerate(self.arrangement.streams)
         }
         self._classed, self._scattered = blueprint.classed, positions(blueprint.scattered)
@@ -65,8 +62,8 @@ class NodeCode:
             for x in symbols
         }
 
-    def in_lanes(self, array: Array, size: int = 8) -> Array:
-        return array._replace(start=array.start + self.first_lane * size)
+    def in_lanes(self, array: Array) -> Array:
+        return array._replace(start=array.start + self.first_lane * 8)
 
     def rows(self, name: str) -> Val:
         return self.in_lanes(self.code.array(name)).start
@@ -137,16 +134,22 @@ class NodeCode:
             own = table + self.column(self.arrangement.column(symbol))
             return code.row(own + self.offset * code.row_bytes)
         if symbol.op in ("normal", "draw"):
-            key, copy = stream_of(symbol)
-            if key in self.blueprint.silent:
-                return code.full(0)
-            stream, first = self._streams[key]
-            row = stream.at(first + self.offset, code.index(copy))
-            if key[0] == "uniform":
-                return code.row(row + self.place * code.row_bytes)
-            z = (row + self.place * (4 * self.blueprint.lanes)).load(Type("float", code.width))
-            return z.to("double", "fpext")
+            return self._random(*stream_of(symbol))
         return self.address(symbol, slot).load(code.vector)
+
+    def _random(self, key: StreamKey, copy: int) -> Val:
+        code, lanes = self.code, self.blueprint.noise_lanes
+        if key in self.blueprint.silent:
+            return code.full(0)
+        element, size = ("double", 8) if key[0] == "uniform" else ("float", 4)
+        stream, first = self._streams[key]
+        row = stream.at(first + self.offset, code.index(copy)) + self.place * (size * lanes)
+        if lanes == 1:
+            number = row.load(Type(element))
+        else:
+            number = (row + self.first_lane * size).load(Type(element, code.width))
+        number = number if element == "double" else number.to("double", "fpext")
+        return number.splat(code.width) if lanes == 1 else number
 
     def prepared(self, roots: Sequence[Symbol]) -> Expressions:
         """`expressions` at the step's start, once the roots' sums over edges have been taken."""

@@ -108,4 +108,4 @@ class NoiseSource:
         return self.state[-1][:-_SLACK].reshape(shape)
 
     def restart(self, seed: int, trials: np.ndarray) -> None:
-        self.state[0][:] = seeds.streams(seed, trials, self._stream.key)
+        self.state[0][:] = seeds.streams(seed, trials[: self._width], self._stream.key)

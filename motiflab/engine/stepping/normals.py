@@ -14,6 +14,7 @@ from motiflab.engine.compiler.kernel import Kernel, KernelCode
 
 AT_ONCE = 32
 """Normals made per iteration, whatever the width."""
+_STRETCH = 64 * AT_ONCE
 MIXED_ROWS = 4
 """Rows of a mixing matrix that are summed side by side."""
 
@@ -29,17 +30,20 @@ def _next_bits(state: list[Cell]) -> Val:
     return result
 
 
-def _box_muller(bits: Val) -> tuple[Val, Val]:
-    """39 bits give the radius, 22 the angle within a quadrant, and two the signs."""
-    high, low = (bits >> 32).to("i32", "trunc"), bits.to("i32", "trunc")
+def _half_square(high: Val, low: Val) -> Val:
+    """Half the radius squared, from 39 of 64 random bits."""
     fine = (low & 255).to("float", "sitofp").fma(2.0**-39, 2.0**-40)
     uniform = (high >> 1).to("float", "sitofp").fma(2.0**-31, fine).to("i32")
     biased = (uniform + (0x3F800000 - 0x3F3504F3)) >> 23
     mantissa = (uniform - ((biased - 127) << 23)).to("float")
     s = (mantissa - 1.0) / (mantissa + 1.0)
     log_mantissa = s * polynomial(s * s, log_series(3)).fma(s * s, 2.0)
-    radius = abs((biased - 127).to("float", "sitofp").fma(math.log(2), log_mantissa)).call("sqrt")
+    return abs((biased - 127).to("float", "sitofp").fma(math.log(2), log_mantissa))
 
+
+def _box_muller(half_square: Val, low: Val) -> tuple[Val, Val]:
+    """22 other bits give the angle within a quadrant, and two the signs."""
+    radius = half_square.call("sqrt")
     # cos ∓ sin of an angle within ±π/4 is √2 times a point on the unit circle's first quadrant.
     angle = ((low & -1024) | 512).to("float", "sitofp") * (math.pi / 2**33)
     square = angle * angle
@@ -84,17 +88,33 @@ def normal_kernel(width: int) -> Kernel:
         with code.when(first.equals(0)):
             out.store(end.load(Type("float", AT_ONCE)))
         made = (code.index(0) - code.first * per_step) & (AT_ONCE - 1)
-        with code.loop(stop, first + made, AT_ONCE) as position:
-            half = AT_ONCE // 2
-            draws = [_next_bits(state) for _ in range(half // width)]
-            while len(draws) > 1:
-                pairs = zip(draws[::2], draws[1::2], strict=True)
-                draws = [a.shuffle(b, range(2 * a.type.lanes)) for a, b in pairs]
-            one, other = _box_muller(draws[0])
-            starts = [draw + side for draw in range(0, half, width) for side in (0, half)]
-            order = [start + lane for start in starts for lane in range(width)]
-            (out + position * 4).store(one.shuffle(other, order))
+        with code.loop(stop, first + made, _STRETCH) as begin:
+            _fill(out, state, begin, (begin + _STRETCH).call("smin", stop), width)
     return code.finish()
+
+
+def _fill(out: Val, state: list[Cell], begin: Val, stop: Val, width: int) -> None:
+    """In short loops, whose turns the processor can overlap. `out` holds what passes between."""
+    half = AT_ONCE // 2
+    words, floats = Type("i32", half), Type("float", half)
+
+    def halves() -> Iterator[tuple[Val, Val]]:
+        with out.code.loop(stop, begin, AT_ONCE) as position:
+            yield out + position * 4, out + (position + half) * 4
+
+    for high, low in halves():
+        draws = [_next_bits(state) for _ in range(half // width)]
+        while len(draws) > 1:
+            pairs = zip(draws[::2], draws[1::2], strict=True)
+            draws = [a.shuffle(b, range(2 * a.type.lanes)) for a, b in pairs]
+        high.store((draws[0] >> 32).to("i32", "trunc"))
+        low.store(draws[0].to("i32", "trunc"))
+    for high, low in halves():
+        high.store(_half_square(high.load(words), low.load(words)))
+    for high, low in halves():
+        one, other = _box_muller(high.load(floats), low.load(words))
+        starts = [draw + side for draw in range(0, half, width) for side in (0, half)]
+        high.store(one.shuffle(other, [start + lane for start in starts for lane in range(width)]))
 
 
 @cache

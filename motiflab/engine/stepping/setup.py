@@ -27,6 +27,7 @@ class Setup:
         self.synapses = {
             t.prefix: SynapseTables(parameters, t) for t in arrangement.step.transmissions
         }
+        self.noise_width = 1 if len(batch.trials) == 1 and lanes.SHARE_NOISE else geometry.width
         self.blueprint = Blueprint(
             arrangement,
             lanes.NODE_LANES if geometry.across_nodes else geometry.width,
@@ -34,6 +35,7 @@ class Setup:
             observation.variables,
             costs.scattered,
             tuple(each.by_source for each in self.synapses.values()),
+            lanes.NODE_LANES if geometry.across_nodes else self.noise_width,
         )
         self.tables = Tables(parameters, self.blueprint, geometry.segment)
         self.streams = [self._stream(*item) for item in arrangement.streams.items()]
