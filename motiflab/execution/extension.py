@@ -1,20 +1,21 @@
 """Plans a finished sweep again, with more values or more trials."""
 
-import csv
 import json
 import shlex
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
 import xarray as xr
 
+from motiflab.config.grammar import spell
+from motiflab.config.point_file import write_points
 from motiflab.errors import UserError
 from motiflab.execution.legacy import Legacy
 from motiflab.execution.origin import Origin, key_of
-from motiflab.results.writing import atomically
 from motiflab.sweep.dimension import POINTS, Dimension
 from motiflab.sweep.plan import Sweep
 
@@ -31,6 +32,8 @@ def extended(
     """The whole new sweep, and what it can take from the old one in `folder`."""
     old, recipe = origin.sweep, origin.recipe
     more = [each for each in overrides if key_of(each) in OF_THE_COMMAND]
+    # The old folder's name may stand in a file or in the stored config.
+    more += ["output.dir=null"] * (bool(old.output.dir) and "output.dir" not in map(key_of, more))
     swept: dict[str, list[Any]] = {}
     old_trials: np.ndarray | None = None
     for override in (each for each in overrides if key_of(each) not in OF_THE_COMMAND):
@@ -50,7 +53,7 @@ def extended(
         elif key == POINTS:
             if not recipe.project and _choices(alone) - _choices(old):
                 _refuse_option(override)
-            more += _joined_table(old, alone, origin.scratch)
+            more += _joined_table(old, alone)
         else:
             given = _values_of(alone, key) or _refuse_key(override)
             swept[key] = _merged(
@@ -58,7 +61,7 @@ def extended(
             )
     new = recipe.plan(more, swept)
     # Its own command would name a temporary file.
-    if not recipe.project or POINTS in map(key_of, more):
+    if not recipe.project:
         new = replace(new, command=shlex.join(["motiflab", "extend", str(folder), *overrides]))
     places = _places(old, new)
     if all((each >= 0).all() for each in places) and old_trials is None:
@@ -140,7 +143,7 @@ def _rows(table: Dimension, keys: Sequence[str]) -> list[str]:
     return [json.dumps(list(map(_text, row))) for row in zip(*columns, strict=True)]
 
 
-def _joined_table(old: Sweep, new: Sweep, scratch: Path) -> list[str]:
+def _joined_table(old: Sweep, new: Sweep) -> list[str]:
     """Overrides for a table with the old rows and the new."""
     if POINTS not in old.by_key or POINTS not in new.by_key or not new.table:
         raise UserError(f"{POINTS}: only a sweep that was made from a table takes more rows.")
@@ -148,24 +151,17 @@ def _joined_table(old: Sweep, new: Sweep, scratch: Path) -> list[str]:
     if (keys := list(before.columns)) and set(keys) != given.columns.keys():
         raise UserError(f"{POINTS}={new.table.path}: give it the old columns, {', '.join(keys)}.")
     known, rows = set(_rows(before, keys)), _rows(given, keys)
-    added = [index for index, row in enumerate(rows) if row not in known]
-    if not added:
+    if not any(is_new := [row not in known for row in rows]):
         return []
     columns = {
-        key: [*before.columns[key].values.tolist(), *given.columns[key].values[added].tolist()]
+        key: [*_cells(before.columns[key]), *compress(_cells(given.columns[key]), is_new)]
         for key in keys
     }
-    _write_table(table := scratch / "points.csv", columns)
-    return [f"{POINTS}={table.as_posix()}"]
+    return [f"{POINTS}={spell(write_points(columns))}"]
 
 
-def _write_table(path: Path, columns: dict[str, list[Any]]) -> None:
-    def cell(value: Any) -> Any:
-        return "" if value != value else json.dumps(value) if isinstance(value, bool) else value
-
-    with atomically(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-        rows = zip(*(map(cell, values) for values in columns.values()), strict=True)
-        csv.writer(file).writerows([list(columns), *rows])
+def _cells(column: Dimension) -> list[Any]:
+    return [None if value != value else value for value in column.values.tolist()]
 
 
 def _places(old: Sweep, new: Sweep) -> list[np.ndarray]:

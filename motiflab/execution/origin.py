@@ -52,8 +52,6 @@ class Origin:
 
     recipe: Recipe
     sweep: Sweep
-    scratch: Path
-    """A folder for files that the recipe names, which lasts as long as this does."""
 
 
 def key_of(override: str) -> str:
@@ -61,15 +59,11 @@ def key_of(override: str) -> str:
 
 
 @contextmanager
-def original(dataset: xr.Dataset) -> Iterator[Sweep]:
-    """The whole sweep of these results. Raises OtherSweep if a plugin or a file has been edited."""
-    with origin_of(dataset) as origin:
-        yield origin.sweep
-
-
-@contextmanager
 def origin_of(dataset: xr.Dataset) -> Iterator[Origin]:
-    """Meanwhile the working directory is one in which the sweep finds its plugins and files."""
+    """The whole sweep of these results. Raises OtherSweep if a plugin or a file has been edited.
+
+    Meanwhile the working directory is one in which the sweep finds its plugins and files.
+    """
     source = Path(dataset.encoding.get("source", "the results"))
     attrs = dataset.attrs
     if attrs.get("kind") != "sweep" or not {"identity", "config", "command"} <= attrs.keys():
@@ -93,7 +87,7 @@ def origin_of(dataset: xr.Dataset) -> Iterator[Origin]:
                 break
         else:
             raise _refusal(errors, source)
-        yield Origin(recipe, sweep, Path(scratch))
+        yield Origin(recipe, sweep)
 
 
 def _recipes(dataset: xr.Dataset, scratch: Path) -> list[Recipe]:

@@ -105,6 +105,17 @@ def test_rows_are_added_to_a_table_that_is_gone(lab, runs):
     assert_whole(lab, LEAK + "points=a.csv sim.trials=4", "third")
 
 
+def test_a_joined_table_stands_in_the_command_so_that_plugins_can_be_added(lab, runs):
+    head = "noise,noise.tau,model.level\n"
+    rows = ["white,,2*${vars.q}\n", 'ornstein_uhlenbeck,0.5,"uniform(0,1)"\n', "white,,1.5\n"]
+    for name, some in {"a": rows[:2], "b": rows[1:], "whole": rows}.items():
+        Path(f"{name}.csv").write_text(head + "".join(some))
+    assert extend(lab, runs, LEAK + "points=a.csv vars.q=2 motif=pair", "points=b.csv") == 3
+    status, text = lab.main("extend", "new", "motif=ffl_t2", "output.dir=third")
+    assert status == 0, text
+    assert_whole(lab, LEAK + "points=whole.csv vars.q=2 motif=pair,ffl_t2", "third")
+
+
 def test_a_stored_config_takes_values_but_no_plugin_with_other_defaults(lab, runs):
     Path("gone.yaml").write_text("model: leak\nsim.trials: 3\n")
     lab.main("experiment=gone.yaml", "output.plot=false", "output.dir=old")
@@ -112,6 +123,7 @@ def test_a_stored_config_takes_values_but_no_plugin_with_other_defaults(lab, run
     for option in ("motif=ffl_t2", "model=lif"):
         status, text = lab.main("extend", "old", option)
         assert (status, "would get the old one's values" in text) == (2, True), text
+    assert lab.main("extend", "old", "noise.D=2")[0] == 0
     assert extend(lab, runs, "", "noise.D=1") == 3
     assert_whole(lab, LEAK + "noise.D=0.001,1")
 

@@ -11,7 +11,7 @@ from motiflab.results.traces import TraceFile
 
 NODES, TIMES = np.array([1, 2, 5]), np.array([0.1, 0.2, 0.3, 0.4])
 SIZES = {"a": 2, "b": 3, "trial": 2, "node": 3, "time": 4}
-# The positions that each point fills, its trials, nodes and times.
+# The positions that each piece fills, its trials, nodes and times.
 POINTS = [
     ([4], 2, [1, 2, 5], [0.1, 0.2, 0.3, 0.4]),
     ([0, 3], 1, [5, 1], [0.2, 0.4]),
@@ -20,8 +20,8 @@ POINTS = [
 ]
 
 
-def number(point, trial, node, time):
-    return 1000 * (point + 1) + 100 * trial + 10 * node + time
+def number(position, trial, node, time):
+    return 1000 * (position + 1) + 100 * trial + 10 * node + time
 
 
 @pytest.fixture
@@ -35,18 +35,18 @@ def folder(tmp_path):
     fixed = xr.Dataset(coords={"node": NODES, "time": TIMES}, attrs=attrs)
     assembly.write_layout(Layout(fixed, variables, SIZES, {}), tmp_path / "layout.nc")
     for point, (positions, trials, nodes, times) in enumerate(POINTS):
-        # Row 0 belongs nowhere, so that a piece's rows count.
-        values = number(*np.ix_([-9, point], range(trials), nodes, times))
+        # Row 0 belongs nowhere and the others are reversed, so that a piece's rows count.
+        values = number(*np.ix_([-9, *positions[::-1]], range(trials), nodes, times))
         coords = {"node": np.array(nodes), "time": np.array(times)}
         with TraceFile(tmp_path) as file:
             file.write(place := file.place(*values.shape), (0, 0, 0, 0), values)
         blocks = {
-            "diverged": Block(np.array([-9, point]), {}),
+            "diverged": Block(np.array([-9, *positions[::-1]]), {}),
             "m": Block(values[:, 0, :, 0], coords),
             "x": Block(place, coords),
             "event_time": Block(-values, {"node": coords["node"]}),
         }
-        piece = Piece(np.ones(len(positions), int), np.array(positions), blocks)
+        piece = Piece(np.arange(len(positions), 0, -1), np.array(positions), blocks)
         write_chunk(chunk_path(tmp_path, Span(range(point, point + 1))), [piece])
     return tmp_path
 
@@ -54,16 +54,16 @@ def folder(tmp_path):
 def expected():
     x, events = np.full((2, 6, 2, 3, 4), np.nan)
     m, diverged = np.full((6, 3), np.nan), np.zeros(6)
-    for point, (positions, trials, nodes, times) in enumerate(POINTS):
+    for positions, trials, nodes, times in POINTS:
         for position in positions:
-            diverged[position] = point
+            diverged[position] = position
             for node in nodes:
                 place = list(NODES).index(node)
-                m[position, place] = number(point, 0, node, times[0])
+                m[position, place] = number(position, 0, node, times[0])
                 for trial, (rank, time) in (
                     (t, x) for t in range(trials) for x in enumerate(times)
                 ):
-                    value = number(point, trial, node, time)
+                    value = number(position, trial, node, time)
                     x[position, trial, place, list(TIMES).index(time)] = value
                     events[position, trial, place, rank] = -value
     found = {"diverged": diverged, "m": m, "x": x, "event_time": events}

@@ -18,7 +18,7 @@ from motiflab.execution.checking.reruns import Divisors, Rerun, Runner, draws_un
 from motiflab.execution.checking.shifts import TOLERANCE, Shift, shifts_of
 from motiflab.execution.checking.sites import Site, choose_sites
 from motiflab.execution.cores import usable_cores
-from motiflab.execution.origin import original
+from motiflab.execution.origin import origin_of
 from motiflab.execution.terminal import Terminal, in_time
 from motiflab.results.selection import metric_names, select
 
@@ -68,7 +68,8 @@ def check_with(
     """`check`, telling `terminal` what it is about to do."""
     _require_checkable(ds, points, trials)
     notes: list[str] = []
-    with original(ds) as sweep:
+    with origin_of(ds) as origin:
+        sweep = origin.sweep
         sites, skipped = choose_sites(ds, sweep, selection, points)
         if skipped:
             notes.append(f"{counted(skipped, 'more point')} would run with a larger --points.")
