@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from batches import make_batch
+from engine_tools import batch_of
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -126,3 +127,23 @@ def test_the_kernel_for_motifs_equals_the_general_one(model, method, monkeypatch
     (unrolled,) = simulate([batch], threads=1)
     monkeypatch.setattr("motiflab.engine.stepping.motif_code.MOST_NODES", 0)
     assert_same(unrolled, simulate([batch], threads=1)[0], slice(None))
+
+
+@pytest.mark.parametrize("trials", [1, 2])
+@pytest.mark.parametrize(
+    "parts",
+    [
+        "model=fitzhugh_nagumo motif=watts_strogatz motif.n=70 sim.duration=5 model.a_3=0.9",
+        "model=lif model.bias=16 motif=erdos_renyi motif.n=70 motif.p=0.3 coupling=delta "
+        "motif.inhibitory_fraction=0.2 model.tau_I=8 sim.duration=100",
+    ],
+)
+def test_a_large_network_alone_and_beside_other_values(parts, trials):
+    """Alone, its parameters are common to all lanes, and a silent noise is not read."""
+    swept = "noise.D=0,0.01,0.02 coupling.g=linspace(0.01,0.3,6)"
+    batch = batch_of(f"{parts} {swept} sim.transient=0 sim.trials={trials} metrics=[variance]")
+    (whole,) = simulate([batch], threads=1)
+    choices = [slice(0, 1), slice(17, 18), slice(0, 6), slice(2, None, 6)]
+    for points in choices:
+        assert_same(whole, simulate([batch.select(points)], threads=1)[0], points)
+    assert len(np.unique(whole.metrics["variance"].value[:, 2])) == 18
