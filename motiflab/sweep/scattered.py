@@ -112,6 +112,8 @@ class ScatteredFormula(Scattered):
         start = f"{self.formula.key}={self.formula.text}: the graph's"
         what = "edges" if on_edges else "nodes"
         known = network.edge_attributes if on_edges else network.node_attributes
+        if name == "index" and not on_edges and name not in known:
+            return np.arange(len(network.labels), dtype=float)
         if name not in known:
             raise UserError(f"{start} {what} have no attribute '{name}'. {suggest(name, known)}")
         if (array := known[name]).dtype.kind not in "biuf":

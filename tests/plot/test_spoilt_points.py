@@ -89,7 +89,9 @@ def test_a_users_metric_called_unstable_is_no_count():
 
 def test_show_and_export_carry_the_counts(tmp_path, capsys):
     ds = spoil(results(NOISE, spectra=True), "unstable", noise_D=10.0)
-    save(ds.assign(stable_dt=0.02 + 0 * ds.unstable.where(ds.unstable)), tmp_path / "results.nc")
+    ds["stable_dt"] = 0.02 + 0 * ds.unstable.where(ds.unstable)
+    ds.attrs["extras"] = "stable_dt"
+    save(ds, tmp_path / "results.nc")
     show.main([str(tmp_path)])
     shown = capsys.readouterr().out
     assert all(text in shown for text in ("3 trials at 1 point", "sim.dt=0.02", "left out"))

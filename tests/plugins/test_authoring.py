@@ -56,7 +56,7 @@ def test_a_new_plugin_works_at_once(project, capsys, kind):
     suggestion = capsys.readouterr().out.split("Try it: ")[1]
     results = run_command(f"{suggestion} sim.trials=2")
     metric = results[results.attrs["metrics"].split(",")[-1]]
-    assert len(np.unique(metric.sel(node=2))) > 1
+    assert len(np.unique(metric.sel(node=2) if "node" in metric.dims else metric)) > 1
 
 
 def test_one_name_serves_every_kind(project):

@@ -97,6 +97,11 @@ def test_attributes(planned):
     assert np.isfinite(batch.scattered["coupling.g"].values(batch.network, True, 0, [0, 0])).all()
 
 
+def test_the_nodes_of_any_motif_have_an_index(planned):
+    values = drawn(planned, f"{FILE} model.bias=1+2*attr(index)", trials=[0])
+    np.testing.assert_array_equal(values, [[[1, 3, 5]]])
+
+
 def test_limits_are_judged_edge_by_edge(planned):
     line = f"{FILE} coupling.where=kind:x coupling.delay=attr(length)-2*attr(weight)"
     np.testing.assert_array_equal(drawn(planned, line, "coupling.delay", [0]), [[[1, np.nan, 0]]])

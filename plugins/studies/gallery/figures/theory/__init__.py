@@ -1,0 +1,1 @@
+"""What theory predicts for each entry. Nothing here uses the simulator."""
