@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint docs benchmark
 
 demo: .venv-demo/ready
 	.venv-demo/bin/python -m motiflab model=izhikevich motif=ffl_t2 -m 'noise.D=range(0.5,5,0.5)'
@@ -12,6 +12,9 @@ lint: .venv/ready
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
+
+docs: .venv/ready
+	.venv/bin/python -m sphinx --quiet --fresh-env --fail-on-warning --conf-dir docs/site . build/site
 
 benchmark: .venv-demo/ready .venv-peers/ready
 	.venv-demo/bin/python benchmarks/kernels.py --peers .venv-peers/bin/python

@@ -1,4 +1,4 @@
-"""`new`, `list` and the manual's examples, used as an author would."""
+"""`new` and `list`, used as an author would."""
 
 import re
 import shlex
@@ -16,20 +16,11 @@ from motiflab import UserError, registry
 from motiflab.cli import main
 from motiflab.cli.new import example
 
-DOCS = Path(__file__).parents[2] / "docs"
 BRIEF = ["sim.transient=0", "sim.duration=500", "sim.trials=2"]
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
-
-
 def run_command(line):
-    """The results, if it is a simulation."""
     arguments = shlex.split(line, comments=True)[1:]
-    if "=" not in arguments[0]:
-        assert main(arguments) == 0
-        return None
     folder = f"out{len(list(Path().glob('out*')))}"
     assert main([*arguments, f"output.dir={folder}", "output.plot=false"]) == 0
     results = motiflab.load(folder)
@@ -37,17 +28,6 @@ def run_command(line):
     for metric in results.attrs["metrics"].split(","):
         assert np.isfinite(results[metric]).any()
     return results
-
-
-@pytest.mark.parametrize("page", ["plugins.md", "models.md"])
-def test_the_manuals_examples_run(project, page):
-    for code in blocks(page, "python"):
-        project(code.splitlines()[0].removeprefix("# "), code)
-    *_, results = (run_command(line) for text in blocks(page, "sh") for line in text.splitlines())
-    if page == "plugins.md":
-        rates = results.rate.sel(node=2)
-        assert (rates.diff("coupling_g") > 0).all()
-        assert len(blocks(page, "python")[0].splitlines()) <= 25
 
 
 @pytest.mark.parametrize("kind", [kind for kind in registry.KINDS if kind != "study"])

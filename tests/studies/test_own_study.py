@@ -1,7 +1,6 @@
 """A user's study, from `motiflab new study` to its report."""
 
 import json
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -56,14 +55,6 @@ def test_it_gets_experiments_figures_verdicts_and_a_report(capsys):
     assert [each["verdict"] for each in claims()] == ["reproduced", "differs"]
     totals = "in all   1 reproduced, 0 differs, 0 unresolved; extra tests: 0 reproduced, 1 differs"
     assert totals in capsys.readouterr().out
-
-
-def test_the_manuals_example_agrees_with_its_theory():
-    manual = (Path(__file__).parents[2] / "docs" / "studies.md").read_text("utf-8")
-    for text, name in re.findall(r"```(?:python|yaml)\n(# (\S+)\n.*?)```", manual, re.DOTALL):
-        Path(name).write_text(text, "utf-8")
-    assert reproduce("linear") == 0
-    assert [(each["verdict"], each["cases"]) for each in claims()] == [("reproduced", 4)]
 
 
 def test_a_bare_reproduce_is_the_four_papers():
