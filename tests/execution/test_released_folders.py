@@ -97,3 +97,15 @@ def test_a_finished_sweep_is_extended(lab, more, whole, taken):
     status, text = lab.main("extend", "finished", more, "output.dir=new")
     assert (status, f"{taken} runs from finished" in text) == (0, True), text
     assert_has(motiflab.load("new"), lab.compute(*COMMAND, whole))
+
+
+@pytest.mark.filterwarnings("ignore:.*numerically unstable")
+def test_a_later_release_adds_trials_to_a_file_of_format_2(lab, monkeypatch, runs):
+    monkeypatch.setattr(motiflab, "__version__", "99")
+    stored = RELEASE.with_name("results_v2.nc")
+    status, text = lab.main("extend", str(stored), "sim.trials=4", "output.dir=new")
+    assert (status, runs) == (0, [range(3, 4)] * 6), text
+    Path("stored.yaml").write_text(motiflab.load(stored).attrs["config"])
+    whole = lab.compute("experiment=stored.yaml", "sim.trials=4")
+    # Rounding differs between processors, and an unstable step magnifies it.
+    assert_has(*(ds.isel(point=[0, 1], event=slice(9)) for ds in (motiflab.load("new"), whole)))

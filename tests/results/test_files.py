@@ -18,6 +18,7 @@ from motiflab.results.layout import tidy
 from motiflab.results.writing import save
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "results_v1.nc"
+VERSION_2 = VERSION_1.with_name("results_v2.nc")
 
 
 @pytest.fixture
@@ -57,6 +58,29 @@ def test_format_version_1_opens_whole(open_whole):
     assert loop.v.sel(trial=0, node=1, time=300) == pytest.approx(-54.10231745)
     np.testing.assert_allclose(loop.event_time.count("event") / 0.8, loop.rate_trials)
     assert yaml.safe_load(ds.attrs["config"])["sim"]["duration"] == 800
+
+
+@pytest.mark.parametrize("open_whole", [load, xr.load_dataset])
+def test_format_version_2_opens_whole(open_whole):
+    """This fixture is never regenerated either."""
+    ds = open_whole(VERSION_2)
+    assert ds.attrs["format_version"] == 2
+    wiring = {"node_type", "edge_source", "edge_target", "edge_weight", "output_node"}
+    metrics, ends = ("rate", "cv", "phase_density"), ("", "_se", "_n", "_trials")
+    new = {"unstable", "stable_dt", "cv_jackknife", "phase_density_jackknife", "drawn_model_bias"}
+    estimates = {name + end for name in metrics for end in ends}
+    assert set(ds.data_vars) == wiring | estimates | new | {"diverged", "v", "event_time"}
+    assert ds.motif.values.tolist() == ["pair", "ffl_t2", "ffl_t2"]
+    assert ds.coupling_g.dims == ("point",) and ds.coupling_g.values.tolist() == [0.3, 0.3, 40]
+    assert ds.unstable.values.tolist() == [[0, 0], [0, 0], [3, 3]]
+    np.testing.assert_allclose(ds.stable_dt[:, 0], [np.nan, np.nan, 0.02])
+    loop = ds.sel(point=1, noise_D=8)
+    np.testing.assert_allclose(loop.cv, [0.07759878, 0.40927485, 0.13063556], rtol=1e-6)
+    assert loop.cv_jackknife.sel(node=2).std() * 2**0.5 == pytest.approx(0.039547, rel=1e-4)
+    assert loop.cv_se.sel(node=2) == pytest.approx(0.039547, rel=1e-4)
+    np.testing.assert_allclose(loop.drawn_model_bias[0], [3.2948124, 4.72845986, 3.92029897])
+    np.testing.assert_allclose(loop.event_time.count("event") / 0.2, loop.rate_trials)
+    assert loop.v.sel(trial=0, node=1, time=100) == pytest.approx(-65.89531511)
 
 
 def test_loaded_results_can_be_saved_again(file):
