@@ -1,5 +1,7 @@
 """The `motiflab` command."""
 
+import atexit
+import gc
 import io
 import os
 import re
@@ -29,6 +31,8 @@ MISTAKE, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
+    if argv is None:
+        _collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         # A terminal that lacks δ or × must not end a run.
         if isinstance(stream, io.TextIOWrapper) and stream.errors in ("strict", "surrogateescape"):
@@ -49,6 +53,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return PIPE_CLOSED
     return status
+
+
+def _collect_seldom() -> None:
+    """Searching the libraries' objects for cycles would take a fifth of a short command."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
