@@ -1,12 +1,16 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint docs benchmark
+.PHONY: demo test test-arm test-windows test-lowest test-newest test-slurm lint docs benchmark
 
-demo: .venv-demo/ready
-	.venv-demo/bin/python -m motiflab model=izhikevich motif=ffl_t2 -m 'noise.D=range(0.5,5,0.5)'
+demo test:
+	$(PYTHON) run.py $@
 
-test: .venv/ready
-	.venv/bin/python -m pytest -q -n auto
+# Opt-in: docs/install.md says what they need.
+test-arm test-windows test-lowest test-newest:
+	tests/machines/run.sh $(@:test-%=%)
+
+test-slurm: .venv/ready
+	tests/execution/slurm.sh .venv/bin/python -m pytest -q tests/execution/test_slurm.py
 
 lint: .venv/ready
 	.venv/bin/ruff check .
@@ -23,12 +27,12 @@ benchmark: .venv-demo/ready .venv-peers/ready
 
 .venv-demo/ready: pyproject.toml
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install -q -e .
+	$(@D)/bin/python -m pip install -q --prefer-binary -e .
 	touch $@
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install -q -e '.[dev]'
+	$(@D)/bin/python -m pip install -q --prefer-binary -e '.[dev]'
 	touch $@
 
 # Brian2 needs an older NumPy than motiflab is tested with.

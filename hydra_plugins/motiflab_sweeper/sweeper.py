@@ -11,7 +11,8 @@ from omegaconf import DictConfig
 class MotiflabSweeper(Sweeper):
     """Batches all points of a command into one dataset, instead of launching a job for each."""
 
-    def __init__(self, params: dict[str, str] | None = None) -> None:
+    def __init__(self, params: dict[str, str] | None = None, jobs: int | None = None) -> None:
+        """`jobs` is read from the config, which `motiflab resume` has without a sweeper."""
         self.params = params or {}
 
     def setup(
@@ -34,6 +35,8 @@ class MotiflabSweeper(Sweeper):
 class MotiflabSweeperConf:
     _target_: str = f"{__name__}.{MotiflabSweeper.__name__}"
     params: dict[str, str] | None = None
+    jobs: int | None = None
+    """How many jobs a launcher is given. If null, as many as get some minutes each."""
 
 
 ConfigStore.instance().store(

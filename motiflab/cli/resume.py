@@ -18,7 +18,7 @@ def main(argv: list[str]) -> int:
         "overrides",
         nargs="*",
         metavar="KEY=VALUE",
-        help="sim.threads, hydra/launcher and hydra.launcher keys; by default it runs here",
+        help="sim.threads, hydra/launcher and its keys, hydra.sweeper.jobs; without, it runs here",
     )
     arguments = parser.parse_args(argv)
     threads, for_hydra = _split(arguments.overrides)
@@ -69,6 +69,6 @@ def _split(overrides: list[str]) -> tuple[int | None, list[str]]:
         else:
             raise UserError(
                 f"{override}: a sweep is resumed as it was begun. Give only sim.threads, "
-                "hydra/launcher and hydra.launcher keys."
+                "hydra/launcher, hydra.launcher keys and hydra.sweeper.jobs."
             )
     return threads, for_hydra

@@ -133,6 +133,8 @@ def _set(config: DictConfig, key: str, setting: Setting) -> None:
             if setting.origin and node is config.hydra.launcher and _is_launcher_key(name):
                 return
             hint = "Choose hydra/launcher=NAME first. " if len(node) == 1 else ""
+            if node is config.hydra.launcher and "jobs" in name:
+                hint += "hydra.sweeper.jobs sets the number of jobs. "
             raise UserError(f"There is no key '{key}'. {hint}{suggest(name, node.keys())}")
         node = child
     if isinstance(node, DictConfig):

@@ -1,9 +1,11 @@
 """A launcher's job, in its own process. It needs only the output folder, and writes only there."""
 
 import json
-from contextlib import chdir
+import signal
+import time
+from contextlib import chdir, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from motiflab import registry
 from motiflab.errors import UserError
@@ -19,16 +21,56 @@ from motiflab.results.folder import Folder
 from motiflab.results.writing import WriteError, versions
 from motiflab.sweep.plan import Sweep
 
+OUT_OF_TIME = ".late"
+"""Ends the name of the file that a job leaves if its time limit stopped it."""
+
+
+class _TimeLimit:
+    """Puts off submitit's answer to the warning that a job's time is nearly over.
+
+    That answer ends the job on the spot. So the chunk in hand gets `grace` seconds first.
+    """
+
+    def __init__(self, warning: str | None, grace: float) -> None:
+        self._number: int = getattr(signal, warning) if warning else 0
+        self._grace = grace
+        self._stop_at: float | None = None
+
+    def __enter__(self) -> Self:
+        if self._number:
+            self._theirs = signal.signal(self._number, self._warned)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._number:
+            signal.signal(self._number, self._theirs)
+
+    def _warned(self, *_: object) -> None:
+        self._stop_at = self._stop_at or time.monotonic() + self._grace
+
+    def is_far(self) -> bool:
+        return self._stop_at is None
+
+    def allows_work(self) -> bool:
+        return self._stop_at is None or time.monotonic() < self._stop_at
+
+    def pass_on(self) -> None:
+        """submitit requeues the job if it may, or else logs and raises that it will not."""
+        if callable(self._theirs):
+            with suppress(Exception):
+                self._theirs(self._number, None)
+
 
 def run_job(folder: Folder, ticket: Path, config: Any) -> None:
     """Compute share number `config.job` of the ticket, for as long as the ticket exists."""
     if not ticket.exists():
         return
-    chunks = ticket.parent
-    name = f"{ticket.stem}-{config.job}"
-    with alive(chunks, name):
+    chunks, name = ticket.parent, f"{ticket.stem}-{config.job}"
+    order = json.loads(ticket.read_bytes())
+    with _TimeLimit(order["warning"], order["grace"]) as limit, alive(chunks, name):
         (chunks / f"{name}.started").touch()
-        order, manifest = json.loads(ticket.read_bytes()), folder.read_manifest()
+        (late := chunks / f"{name}{OUT_OF_TIME}").unlink(missing_ok=True)
+        manifest = folder.read_manifest()
         sweep = Sweep.from_json(manifest["sweep"])
         # A job that Slurm has requeued finds some of its share done.
         schedule = Schedule([Cost(*cost) for cost in manifest["costs"]])
@@ -44,7 +86,8 @@ def run_job(folder: Folder, ticket: Path, config: Any) -> None:
                     chunks,
                     threads=min(order["threads"] or usable_cores(), usable_cores()),
                     chunk_seconds=order["chunk_seconds"],
-                    wanted=ticket.exists,
+                    wanted=lambda: limit.allows_work() and ticket.exists(),
+                    has_time=limit.is_far,
                 )
                 worker.work(spans)
         except WriteError:
@@ -53,6 +96,10 @@ def run_job(folder: Folder, ticket: Path, config: Any) -> None:
         except (UserError, OSError) as error:
             for span in spans:
                 record_failure(chunks, Failure.of(span.points, error))
+        if limit.is_far() or not schedule.missing(share, stored_spans(chunks)):
+            return
+        late.touch()
+    limit.pass_on()
 
 
 def _require_same_code(identity: dict[str, str], sweep: Sweep) -> None:

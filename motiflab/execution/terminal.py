@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TextIO, cast
+from typing import IO, Any, TextIO, cast
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
@@ -18,6 +18,8 @@ from motiflab.results.layout import in_bytes, listed
 from motiflab.sweep.plan import Dimension, Sweep
 
 _SECONDS_BETWEEN_LINES = 30
+_SECONDS_BETWEEN_DRAWS = 0.25
+_BAR_WIDTH = 30
 _MOST_SHOWN = 6
 
 
@@ -85,6 +87,10 @@ class Terminal:
         self, total: int, done: int, noun: str = "run"
     ) -> Iterator[Callable[[float], None]]:
         """Yields a function that takes the runs finished. A log gets a line now and then."""
+        if _in_notebook() and not self._out.quiet:
+            with _plain_bar(total, done, noun, self._out.file) as draw:
+                yield draw
+            return
         bar = Progress(
             BarColumn(),
             TextColumn("{task.percentage:3.0f}% of " + counted(total, noun)),
@@ -117,6 +123,43 @@ class Terminal:
         else:
             with bar:
                 yield update
+
+
+def _in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return bool(ipython and hasattr(ipython.get_ipython(), "kernel"))
+
+
+@contextmanager
+def _plain_bar(
+    total: int, done: int, noun: str, file: IO[str]
+) -> Iterator[Callable[[float], None]]:
+    """Of a terminal's ways to redraw a line, the carriage return is what all notebooks know."""
+    started, due, latest, width = time.monotonic(), 0.0, float(done), 0
+
+    def draw() -> None:
+        nonlocal width
+        share, elapsed = min(latest / total, 1) if total else 1, time.monotonic() - started
+        bar = ("█" * int(share * _BAR_WIDTH + 1e-6)).ljust(_BAR_WIDTH, "░")
+        line = f"{bar} {int(100 * share + 1e-6):3}% of {counted(total, noun)}, {in_time(elapsed)}"
+        if latest > done and share < 1 - 1e-9:
+            line += f", {in_time(elapsed * (total - latest) / (latest - done))} left"
+        file.write(f"\r{line:{width}}")
+        width = len(line)
+
+    def update(runs: float) -> None:
+        nonlocal due, latest
+        latest = runs
+        if time.monotonic() >= due:
+            due = time.monotonic() + _SECONDS_BETWEEN_DRAWS
+            draw()
+
+    update(done)
+    try:
+        yield update
+    finally:
+        draw()
+        file.write("\n")
 
 
 def in_time(seconds: float) -> str:

@@ -75,6 +75,8 @@ class Worker:
     chunk_seconds: float = field(default_factory=lambda: schedule.CHUNK_SECONDS)
     wanted: Callable[[], bool] = lambda: True
     """Asked every second; the work ends as soon as it says no."""
+    has_time: Callable[[], bool] = lambda: True
+    """Asked before each chunk."""
     members: Sequence[Member] = ()
     """By family, if this process has surveyed the sweep: it saves tracing each one again."""
 
@@ -91,7 +93,7 @@ class Worker:
         """`on_runs` is told how many runs are done, as a running total."""
         queue, seconds = deque(spans), self.chunk_seconds * self.threads
         with suppress(_Unwanted):
-            while queue:
+            while queue and self.has_time():
                 chunk = self.schedule.take(queue, seconds / self._pace, self.threads)
                 if trials := chunk[0].trials:
                     chunk = [Span(ok, trials) for s in chunk for ok in gaps(s.points, self._failed)]

@@ -4,9 +4,8 @@ import math
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -21,10 +20,14 @@ from motiflab.results.chunks import (
     stored_spans,
 )
 from motiflab.results.layout import EVENT_TIME, Layout, listed
+from motiflab.results.netcdf import NETCDF, netcdf_file
 from motiflab.results.reading import open_netcdf
 from motiflab.results.statistics import StatisticsWriter
 from motiflab.results.traces import OnDisk
-from motiflab.results.writing import NETCDF, atomically, write_netcdf
+from motiflab.results.writing import atomically, write_netcdf
+
+if TYPE_CHECKING:
+    import netCDF4
 
 _VALUES_AT_ONCE = 2**20
 _TRACE_BYTES_IN_MEMORY = 2 * 10**9
@@ -35,7 +38,7 @@ def write_layout(layout: Layout, path: Path, known: Iterable[tuple[str, np.ndarr
     """Declare every variable, and fill the `known`. NetCDF gives the others no space so far."""
     with atomically(path) as partial, NETCDF:
         write_netcdf(layout.fixed, partial)
-        with netCDF4.Dataset(partial.absolute(), "a") as file:
+        with netcdf_file(partial, "a") as file:
             for name, variable in layout.variables.items():
                 for dim in set(variable.dims) - set(file.dimensions):
                     file.createDimension(dim, layout.sizes[dim])
@@ -50,7 +53,7 @@ def write_results(layout: Path, chunks: Path, path: Path, attrs: Mapping[str, st
         grid = _Grid(empty)
         # HDF5 shares one state among the handles on a file, so write to a copy.
         shutil.copyfile(layout, partial)
-        with netCDF4.Dataset(partial.absolute(), "a") as file:
+        with netcdf_file(partial, "a") as file:
             file.set_auto_maskandscale(False)
             file.setncatts(dict(attrs))
             arrays = {name: _blank(empty[name], empty[name].dtype) for name in grid.gathered}
@@ -207,7 +210,7 @@ def _blank(like: xr.DataArray, dtype: Any) -> np.ndarray:
 
 
 def _declare(
-    file: netCDF4.Dataset, name: str, dims: tuple[Any, ...], dtype: Any, attrs: Mapping[str, str]
+    file: "netCDF4.Dataset", name: str, dims: tuple[Any, ...], dtype: Any, attrs: Mapping[str, str]
 ) -> Any:
     fill = np.nan if np.dtype(dtype).kind == "f" else None
     variable = file.createVariable(name, dtype, dims, fill_value=fill)

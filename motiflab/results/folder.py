@@ -9,12 +9,16 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from motiflab.errors import UserError
 from motiflab.results.writing import FORMAT_VERSION, PARTIAL, WriteError, atomically, writing
 
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
+
 RESULTS = "results.nc"
+_SECONDS_TO_TAKE_OVER = 0.5
 
 
 @dataclass(frozen=True)
@@ -106,41 +110,56 @@ def check_version(version: int, path: Path) -> None:
 def claim(path: str | os.PathLike[str] | None, key: str = "output.dir") -> Iterator[Folder]:
     """Make a folder and keep other commands out of it. None makes a new one under `outputs/`.
 
-    `key` is what the user gave the path as. The lock is the operating system's, so it ends with
-    the process, however that ends.
+    `key` is what the user gave the path as.
     """
-    from filelock import FileLock, Timeout
-
     try:
         folder = Folder(_new_dated() if path is None else Path(path).expanduser())
         with writing(folder.path):
             folder.path.mkdir(parents=True, exist_ok=True)
             probe = folder.path / f".{os.getpid()}{PARTIAL}"
             probe.touch()
-            probe.unlink(missing_ok=True)
+            with suppress(OSError):
+                probe.unlink()
     except WriteError as error:
         raise UserError(
             f"{key}: {str(error).removesuffix('.')}, or give another folder."
         ) from error
-    lock = FileLock(folder.path.absolute() / ".lock", timeout=0)
-    try:
-        lock.acquire()
-    except Timeout:
-        raise UserError(
-            f"{key}={folder.path} is in use by another command. "
-            "Wait for it to end, or give another folder."
-        ) from None
-    except (OSError, NotImplementedError) as error:
-        raise UserError(
-            f"{key}={folder.path} cannot be locked ({error}). "
-            "Give a folder on a file system that supports locks."
-        ) from error
+    lock = _lock(folder.path, key)
     try:
         for leftover in folder.path.glob(f".*{PARTIAL}"):
-            leftover.unlink(missing_ok=True)
+            with suppress(OSError):
+                leftover.unlink()
         yield folder
     finally:
         lock.release()
+
+
+def _lock(path: Path, key: str) -> "BaseFileLock":
+    """The operating system's, which ends with the process. Where it has none, a lock file.
+
+    That names its owner, so on the same machine it is taken over once the owner has died.
+    """
+    from filelock import FileLock, SoftFileLock, Timeout
+
+    lock: BaseFileLock = FileLock(path.absolute() / ".lock", fallback_to_soft=False)
+    remedy = ""
+    try:
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            raise
+        except (OSError, NotImplementedError):
+            lock = SoftFileLock(path.absolute() / ".in-use")
+            remedy = f" If it was killed on another machine, delete {lock.lock_file}"
+            lock.acquire(timeout=_SECONDS_TO_TAKE_OVER)
+    except Timeout:
+        raise UserError(
+            f"{key}={path} is in use by another command. "
+            f"Wait for it to end, or give another folder.{remedy}"
+        ) from None
+    except OSError as error:
+        raise UserError(f"{key}={path} cannot be locked ({error}). Give another folder.") from error
+    return lock
 
 
 def _new_dated() -> Path:

@@ -13,7 +13,7 @@ import xarray as xr
 
 from motiflab.errors import UserError
 from motiflab.results.folder import RESULTS, Folder, check_version
-from motiflab.results.writing import NETCDF
+from motiflab.results.netcdf import NETCDF, netcdf_store
 
 _BYTES_READ_AT_ONCE = 256 * 10**6
 
@@ -46,7 +46,10 @@ def resume_command(folder: Folder) -> str:
 
 
 def folder_command(command: str, folder: Folder) -> str:
-    return f"motiflab {command} {shlex.quote(str(folder.path))}"
+    text = folder.path.as_posix()
+    # Windows' shells cannot join quoted pieces, as shlex does around an apostrophe.
+    quoted = f'"{text}"' if os.name == "nt" and "'" in text else shlex.quote(text)
+    return f"motiflab {command} {quoted}"
 
 
 def open_file(path: Path) -> xr.Dataset:
@@ -68,9 +71,8 @@ def open_file(path: Path) -> xr.Dataset:
 
 
 def open_netcdf(path: Path) -> xr.Dataset:
-    # An absolute path, since NetCDF would take some relative ones for addresses.
     with NETCDF:
-        store = xr.backends.NetCDF4DataStore.open(str(path.resolve()), lock=NETCDF)
+        store = netcdf_store(path)
         try:
             dataset = xr.open_dataset(store, decode_times=False, decode_timedelta=False)
         except BaseException:

@@ -7,11 +7,14 @@ of all points end to end, and for each point `places`: where they start, and whi
 import json
 import math
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import netCDF4
 import numpy as np
 
-from motiflab.results.writing import NETCDF
+from motiflab.results.netcdf import NETCDF, netcdf_file
+
+if TYPE_CHECKING:
+    import netCDF4
 
 _GROUP = "statistics"
 _NUMBERS_IN_A_BLOCK = 1024
@@ -20,7 +23,7 @@ _NUMBERS_IN_A_BLOCK = 1024
 class StatisticsWriter:
     """Appends to a file that the caller holds open."""
 
-    def __init__(self, file: netCDF4.Dataset, points: int) -> None:
+    def __init__(self, file: "netCDF4.Dataset", points: int) -> None:
         self._file, self._points = file, points
         self._places: dict[str, np.ndarray] = {}
         self._shapes: dict[str, dict[tuple[int, ...], int]] = {}
@@ -63,7 +66,7 @@ class Statistics:
 
 
 def read_statistics(path: Path) -> dict[str, Statistics]:
-    with NETCDF, netCDF4.Dataset(path.resolve()) as file:
+    with NETCDF, netcdf_file(path) as file:
         file.set_auto_maskandscale(False)
         groups = file.groups[_GROUP].groups if _GROUP in file.groups else {}
         return {

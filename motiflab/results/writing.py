@@ -5,7 +5,7 @@ import json
 import os
 import platform
 import shutil
-import threading
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,33 +16,14 @@ from typing import TYPE_CHECKING, Any
 
 import motiflab
 from motiflab.errors import UserError
+from motiflab.results.netcdf import NETCDF, netcdf_store
 
 if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 2
 PARTIAL = ".partial"
-
-
-class _LibraryLock:
-    """The NetCDF library crashes if two threads are in it at once, even for two files."""
-
-    def __init__(self) -> None:
-        lock = threading.RLock()
-        self.acquire, self.release = lock.acquire, lock.release
-
-    def __enter__(self) -> None:
-        self.acquire()
-
-    def __exit__(self, *_: object) -> None:
-        self.release()
-
-    def __reduce__(self) -> str:
-        """A copy of a dataset that reads on demand shares the lock."""
-        return "NETCDF"
-
-
-NETCDF: Any = _LibraryLock()
+_PAUSES_FOR_READERS = (0.05, 0.2, 0.75, 2.0) if os.name == "nt" else ()
 
 
 class WriteError(UserError):
@@ -63,6 +44,8 @@ def writing(path: Path) -> Iterator[None]:
         with suppress(OSError):
             if not shutil.disk_usage(path.parent).free and os.access(path.parent, os.W_OK):
                 cause = os.strerror(errno.ENOSPC)
+        if os.name == "nt" and isinstance(error, PermissionError):
+            cause = f"{cause}, perhaps since another program has it open"
         raise WriteError(
             f"Cannot write {path}: {cause}. Check the free space and the permissions there."
         ) from error
@@ -77,10 +60,20 @@ def atomically(path: Path) -> Iterator[Path]:
             yield partial
             with partial.open("r+b") as file:
                 os.fsync(file.fileno())
-            partial.replace(path)
+            _replace(partial, path)
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def _replace(partial: Path, path: Path) -> None:
+    """Windows refuses while either file is open, as in a virus scanner or another job."""
+    for pause in _PAUSES_FOR_READERS:
+        with suppress(PermissionError):
+            partial.replace(path)
+            return
+        time.sleep(pause)
+    partial.replace(path)
 
 
 def save(dataset: "xr.Dataset", path: str | os.PathLike[str]) -> None:
@@ -94,8 +87,8 @@ def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:
     dataset.attrs = _storable({"format_version": FORMAT_VERSION, **versions(), **dataset.attrs})
     for variable in dataset.variables.values():
         variable.attrs = _storable(variable.attrs)
-    with NETCDF:
-        dataset.to_netcdf(path.absolute(), engine="netcdf4")
+    with NETCDF, netcdf_store(path, "w") as store:
+        dataset.dump_to_store(store)
 
 
 @cache

@@ -19,6 +19,8 @@ from motiflab.execution import schedule
 from motiflab.execution.run import compute
 
 SMALLEST_CHUNKS = "from motiflab.execution import schedule; schedule.CHUNK_SECONDS = 0"
+# A shell starts background commands with Ctrl-C ignored.
+HEED_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
 
 
 class Lab:
@@ -40,16 +42,15 @@ class Lab:
 
     def start(self, *argv, first="pass", **options):
         """A command in a process group of its own, after the statements `first`."""
-        code = f"import sys\n{SMALLEST_CHUNKS}\n{first}\n"
+        code = f"import sys\n{HEED_CTRL_C}\n{SMALLEST_CHUNKS}\n{first}\n"
         code += "from motiflab.cli import main\nsys.exit(main(sys.argv[1:]))"
         process = subprocess.Popen(
             [sys.executable, "-c", code, *argv],
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
+            errors="replace",
             start_new_session=True,
-            # A shell starts background commands with Ctrl-C ignored.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
             **options,
         )
         self.processes.append(process)
@@ -104,7 +105,7 @@ def lab(tmp_path, monkeypatch, capsys):
     Path(home, "trap").unlink(missing_ok=True)
     for process in lab.processes:
         with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
+            process.kill() if os.name == "nt" else os.killpg(process.pid, signal.SIGKILL)
         process.communicate()
     monkeypatch.undo()
     registry.refresh()

@@ -2,7 +2,6 @@
 
 import json
 import os
-import signal
 import time
 from pathlib import Path
 
@@ -49,15 +48,18 @@ class Height(Metric):
         if trap.exists():
             action, *doomed = trap.read_text().split()
             if set(map(int, doomed)) & set(levels):
-                spring(action, trap)
+                spring(action, trap, len(levels))
         return mean
 
 
-def spring(action, trap):
+def spring(action, trap, points):
+    if action == "crawl":
+        time.sleep(points)
+        return
     if action == "raise":
         raise ValueError("the trap sprang")
     if action == "die":
-        os.kill(os.getpid(), signal.SIGKILL)
+        os.kill(os.getpid(), 9)
     Path("waiting").touch()
     deadline = time.monotonic() + 120
     while trap.exists() and time.monotonic() < deadline:

@@ -153,7 +153,8 @@ def test_a_bad_folder_is_found_before_the_work(lab, monkeypatch, fault):
         # Permissions would not stop root.
         monkeypatch.setattr(Path, "touch", refuse(errno.EROFS))
     elif fault == "no locks":
-        monkeypatch.setattr(filelock.FileLock, "acquire", refuse(errno.ENOLCK))
+        for kind in (filelock.FileLock, filelock.SoftFileLock):
+            monkeypatch.setattr(kind, "acquire", refuse(errno.ENOLCK))
     elif fault == "no room":
         usage = shutil.disk_usage(".")._replace(free=10)
         monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)

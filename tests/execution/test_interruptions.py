@@ -31,13 +31,14 @@ sys.addaudithook(hook)"""
 )
 def test_after_kill_the_same_command_computes_only_the_rest(lab, event, name, left):
     command = (*lab.sweep, RECORD, "output.dir=out")
-    assert lab.run(*command, first=killed_at(event, name))[0] == -signal.SIGKILL
+    assert lab.run(*command, first=killed_at(event, name))[0] in (-9, 9)
     lab.measured()
     assert lab.main(*command)[0] == 0
     assert lab.measured() == list(left)
     lab.assert_complete("out", RECORD)
 
 
+@pytest.mark.posix
 def test_ctrl_c_keeps_the_chunks_and_the_folder_is_locked_until_then(lab, monkeypatch):
     lab.trap("wait 6")
     process = lab.start(*lab.sweep, "output.dir=out")
@@ -75,6 +76,7 @@ def test_a_closed_terminal_does_not_end_the_sweep(lab):
     lab.assert_complete("out")
 
 
+@pytest.mark.posix
 def test_a_disk_that_fills_up_loses_nothing(lab):
     # Room for a chunk's traces (128 kB), but not for the results (1.3 MB).
     longer = (RECORD, "sim.duration=50")

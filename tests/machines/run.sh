@@ -21,7 +21,7 @@ conda_python() {
 }
 
 libraries() {
-    uv pip install --quiet -r pyproject.toml --extra formats --extra joblib --extra submitit "$@"
+    uv pip install --quiet -r pyproject.toml --extra joblib --extra submitit "$@"
 }
 
 # Apart from the libraries, so that `lowest` does not take the oldest pytest.
@@ -31,7 +31,7 @@ tools() {
 
 foreign() {
     set -- --target "$1" --python-platform "$2" --python-version 3.12
-    libraries "$@"
+    libraries --extra formats "$@"
     tools "$@"
 }
 
@@ -51,6 +51,8 @@ make_windows() {
     conda_python win-64 3.12
     # Windows would not tell it from Lib.
     rm -r "${home:?}/lib"
+    # Wine 8 crashes in it, and Python does without.
+    rm "$home/DLLs/_wmi.pyd"
     foreign "$home/Lib/site-packages" x86_64-pc-windows-msvc
     # Wine's own C library lacks functions that NumPy calls, and Python brings Microsoft's.
     cat > "$python" <<'SCRIPT'
@@ -67,12 +69,13 @@ SCRIPT
 
 make_lowest() {
     conda_python linux-64 3.11
-    libraries --python "$python" --resolution lowest-direct
+    libraries --extra formats --python "$python" --resolution lowest-direct
     tools --python "$python"
 }
 
 make_newest() {
     conda_python linux-64 "${NEWEST_PYTHON:-3.15}"
+    # Without `formats`: h5py has no wheel for it.
     libraries --python "$python"
     tools --python "$python"
 }
