@@ -4,14 +4,18 @@ import inspect
 import re
 from pathlib import Path
 
-from motiflab import __version__, registry
+from sphinx.util.logging import getLogger
 
-project, release = "motiflab", __version__
+import motiflab
+from motiflab import registry
+
+project, release = "motiflab", motiflab.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx_copybutton"]
 root_doc = "README"
 include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*.md", "docs/img/**"]
 exclude_patterns = [".*", "build", "outputs"]
 myst_heading_anchors = 4
+highlight_language = "none"
 smartquotes = False
 default_role = "literal"
 autodoc_member_order = "bysource"
@@ -68,6 +72,15 @@ def keep_columns(app, what, name, thing, options, lines):
     ).split("\n")
 
 
+def check_reference(app, environment):
+    """autodoc passes over what has no docstring, without a word."""
+    listed = environment.get_domain("py").objects
+    for module in (motiflab, motiflab.plot, motiflab.studies):
+        for name in (f"{module.__name__}.{each}" for each in module.__all__):
+            if name not in listed:
+                getLogger(__name__).warning(f"docs/api.md lacks {name}")
+
+
 def write_index(app, error):
     text = f'<meta http-equiv="refresh" content="0; url={root_doc}.html">\n'
     Path(app.outdir, "index.html").write_text(text, "utf-8")
@@ -76,4 +89,5 @@ def write_index(app, error):
 def setup(app):
     app.connect("source-read", complete)
     app.connect("autodoc-process-docstring", keep_columns)
+    app.connect("env-check-consistency", check_reference)
     app.connect("build-finished", write_index)

@@ -77,7 +77,7 @@ def is_mentioned(model: type[Any], name: str) -> bool:
 
 
 def passed_over(model: type[Any]) -> Iterator[str]:
-    """Notes on members that look like hooks, and are taken as the author's own."""
+    """Notes on members that look like hooks, where the author may have meant something else."""
     if inspect.isfunction(getattr(model, "diffusion", None)) and not has_diffusion(model):
         yield (
             f"The diffusion() of {model.culprit()} adds no noise: only a method diffusion(self, s) "
@@ -89,3 +89,6 @@ def passed_over(model: type[Any]) -> Iterator[str]:
             f"The bounds of {model.culprit()} clip nothing: only pairs (low, high) by variable "
             "that the equations never read do."
         )
+    setter = next((cls for cls in model.__mro__ if "bounds" in vars(cls)), model)
+    if bounds_of(model) and not setter.__module__.startswith("motiflab.plugins."):
+        yield f"The bounds of {model.culprit()} clip {', '.join(bounds_of(model))} after each step."

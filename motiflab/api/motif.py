@@ -26,4 +26,5 @@ class Motif(Plugin):
     output: str | int | None = param(None, "the node that is read out; the last if null")
 
     def graph(self) -> "nx.Graph | ArrayGraph":
+        """The wiring for these values of the keys."""
         raise NotImplementedError("a motif needs a method graph(self)")

@@ -32,6 +32,17 @@ from motiflab.cli import main
 PROJECTS = Path(__file__).parent / "projects"
 KINDS = ("model", "motif", "coupling", "noise", "stimulus", "metric")
 COMMANDS = ("list", "new", "plot", "show", "export", "resume", "bifurcate", "reproduce", "census")
+SHOWING = (
+    "-h",
+    "--hydra-help",
+    "--version",
+    "-c all",
+    "--cfg hydra",
+    "--cfg job -p sim --resolve",
+    "--cfg job --package sim",
+    "-i searchpath",
+    "--info plugins",
+)
 
 
 def printed(*words):
@@ -159,6 +170,8 @@ def surface():
     for command in COMMANDS:
         text = printed(command, "--help")
         found[f"flags {command}"] = sorted(set(re.findall(r"(?<![\w-])--[a-z][a-z-]+", text)))
+    for flags in SHOWING:
+        found[f"shows {flags}"] = [bool(printed(*flags.split()))]
     experiments = re.findall(r"\b\w+_\w+/\w+", printed("--help"))
     found["experiments"] = sorted(set(experiments))
     return found

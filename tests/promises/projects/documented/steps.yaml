@@ -26,3 +26,8 @@ census: census wiring.csv motif.where=type:chemical --shuffles 10 --seed 1 --csv
 plugins: model=adex motif=loop coupling=pulse noise=coin stimulus=square 'metrics=[spread,rate,snr]' -m coupling.g=0,10,20 sim.trials=2
 new_model: model=new_model -m 'noise.D=logspace(-2.5,-0.5,3)' sim.trials=2 sim.duration=200
 new_others: motif=new_motif coupling=new_coupling noise=new_noise stimulus=new_stimulus 'metrics=[new_metric]' -m motif.leaves=3,4 coupling.limit=1,10 sim.trials=2 sim.duration=500
+hydra_spelling: --multirun --config-dir lab --config-name other experiment=spelt ++coupling.g=0.2
+short_flags: -r -cd lab -cn other experiment=spelt noise.D_1=0.3
+config_path: --run --config-path lab experiment=lab/experiment/spelt.yaml
+saved: experiment=saved.yaml
+notebook.py: scripts/notebook.py

@@ -1,0 +1,2 @@
+# @package _global_
+sim: {trials: 2, duration: 30}

@@ -1,0 +1,2 @@
+motif: ffl_t2
+sim.seed: 3
