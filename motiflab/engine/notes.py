@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from motiflab.api.hooks import is_map
 from motiflab.api.noise import Noise
 from motiflab.api.symbols import Symbol, compute, derivative, substitute, walk
 from motiflab.engine.tracing import stiffness
@@ -26,6 +27,7 @@ def notes_on(system: System) -> Iterator[str]:
     yield from system.notes
     for caller in system.callers.values():
         yield from caller.notes
+    yield from _maps_as_drifts(system)
     yield from _couplings(system)
     with np.errstate(all="ignore"):
         yield from _refractory_time(system)
@@ -49,6 +51,16 @@ def _rounded(times: Any, dt: float) -> tuple[float, float] | None:
     change = np.where(times > 0, abs(used - times) / np.where(times > 0, times, 1), 0)
     worst = change.argmax()
     return (times[worst], used[worst]) if change[worst] > _NOTICEABLE_ROUNDING else None
+
+
+def _maps_as_drifts(system: System) -> Iterator[str]:
+    for model in (part.plugin for part in system.batch.parts("model")):
+        if model.defaults.get("sim.dt") == 1 and not model.time_unit and not is_map(model):
+            yield (
+                f"If {model.culprit()}, with its step of 1, is a map, write it with `update`. Its "
+                "`drift` is taken for a differential equation by the stability watch, by motiflab "
+                "check and by every scheme but euler."
+            )
 
 
 def _couplings(system: System) -> Iterator[str]:

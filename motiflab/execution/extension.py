@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from motiflab.config.grammar import spell
 from motiflab.config.point_file import write_points
+from motiflab.config.settings import is_chooser
 from motiflab.errors import UserError
 from motiflab.execution.legacy import Legacy
 from motiflab.execution.origin import Origin, key_of
@@ -32,34 +33,40 @@ def extended(
     """The whole new sweep, and what it can take from the old one in `folder`."""
     old, recipe = origin.sweep, origin.recipe
     more = [each for each in overrides if key_of(each) in OF_THE_COMMAND]
+    added = [each for each in overrides if each not in more]
     # The old folder's name may stand in a file or in the stored config.
     more += ["output.dir=null"] * (bool(old.output.dir) and "output.dir" not in map(key_of, more))
+    if len(added) > len(set(map(key_of, added))):
+        raise UserError("Give each key once, with all its new values: noise.D=1,2.")
+    for override in added:
+        _require_addable(override, old)
+    given = recipe.plan(added)
+    if not recipe.project and _choices(given) - _choices(old):
+        raise UserError(
+            "The sweep's command no longer runs as it did, and its stored config does not tell "
+            "the keys that were set from defaults. Another plugin would get the old one's values. "
+            "Put back the files that the command names, or run the whole sweep again."
+        )
     swept: dict[str, list[Any]] = {}
     old_trials: np.ndarray | None = None
-    for override in (each for each in overrides if key_of(each) not in OF_THE_COMMAND):
+    of_new_plugins = []
+    for override in added:
         key = key_of(override)
-        is_fixed = key.startswith(("output.", "record.", "metrics@")) or key in _FIXED
-        if is_fixed and key not in old.by_key:
-            raise UserError(
-                f"{override}: extend adds values or raises {TRIALS}, and keeps what is measured "
-                f"and stored. To change {key}, run the sweep again."
-            )
-        if not recipe.project and any(key in variant.choices for variant in old.variants):
-            _refuse_option(override)
-        alone = recipe.plan([override])
-        if key == TRIALS and key not in old.by_key and key not in alone.by_key:
-            old_trials = _raised_trials(old, alone, override)
+        if key == TRIALS and key not in old.by_key and key not in given.by_key:
+            old_trials = _raised_trials(old, recipe.plan([override]), override)
             more.append(override)
         elif key == POINTS:
-            if not recipe.project and _choices(alone) - _choices(old):
-                _refuse_option(override)
-            more += _joined_table(old, alone)
+            more += _joined_table(old, given)
+        elif values := _values_of(old, key):
+            swept[key] = _merged(values, _values_of(given, key) or _refuse_key(override))
         else:
-            given = _values_of(alone, key) or _refuse_key(override)
-            swept[key] = _merged(
-                swept.get(key) or _values_of(old, key) or _refuse_key(override), given
-            )
+            of_new_plugins.append(override)
+            if key in given.by_key:
+                swept[key] = _values_of(given, key)
+            else:
+                more.append(override)
     new = recipe.plan(more, swept)
+    _require_old_points_unchanged(old, new, of_new_plugins)
     # Its own command would name a temporary file.
     if not recipe.project:
         new = replace(new, command=shlex.join(["motiflab", "extend", str(folder), *overrides]))
@@ -82,12 +89,25 @@ def _choices(sweep: Sweep) -> set[tuple[str, str]]:
     return {choice for variant in sweep.variants for choice in variant.choices.items()}
 
 
-def _refuse_option(override: str) -> NoReturn:
-    raise UserError(
-        f"{override}: the sweep's command no longer runs as it did, and its stored config does "
-        "not tell the keys that were set from defaults. Another plugin would get the old one's "
-        "values. Put back the files that the command names, or run the whole sweep again."
-    )
+def _require_addable(override: str, old: Sweep) -> None:
+    key = key_of(override)
+    is_fixed = key.startswith(("output.", "record.", "metrics@")) or key in _FIXED
+    if is_fixed and key not in old.by_key:
+        raise UserError(
+            f"{override}: extend adds values or raises {TRIALS}, and keeps what is measured "
+            f"and stored. To change {key}, run the sweep again."
+        )
+
+
+def _require_old_points_unchanged(old: Sweep, new: Sweep, overrides: list[str]) -> None:
+    """A key that had no value may only belong to the plugins that are added."""
+    before = [variant.choices for variant in old.variants]
+    kept = [variant for variant in new.variants if variant.choices in before]
+    for override in overrides:
+        key = key_of(override)
+        is_owned = any(key in {*each.values, *each.formulas, *each.followed} for each in kept)
+        if is_owned or is_chooser(key) or len(kept) == len(new.variants):
+            _refuse_key(override)
 
 
 def _raised_trials(old: Sweep, new: Sweep, override: str) -> np.ndarray | None:
@@ -176,5 +196,6 @@ def _places(old: Sweep, new: Sweep) -> list[np.ndarray]:
         else:
             before, now = (list(map(_text, _values_of(sweep, key))) for sweep in (old, new))
         index = {text: i * stride_of.get(key, 0) for i, text in enumerate(before)}
-        places.append(np.array([index.get(text, -1) for text in now]))
+        # The old points repeat along a key that only new plugins have.
+        places.append(np.array([index.get(text, -1) if before else 0 for text in now]))
     return places

@@ -32,6 +32,27 @@ def test_an_unstable_step_is_counted_and_the_advised_one_does(lab):
     assert not lab.compute(*command, "coupling.g=10", advice).unstable
 
 
+def test_a_step_that_swings_gives_no_optimum(lab):
+    command = ("motif=ffl_t2", "metrics=[rate]", "sim.trials=4", "sim.duration=2000")
+    with pytest.warns(UserWarning, match="8 trials at 2 points"):
+        ds = lab.compute(*command, "coupling.g=1,10,30,100")
+    best = motiflab.optimum(ds, "rate", node=3)
+    assert ds.rate.max() > 500 and best.rate < 5 and best.left_out == 2
+
+
+def test_a_map_that_is_written_as_a_drift_gets_a_note(lab):
+    Path("plugins/logistic.py").write_text(
+        "from motiflab import Model, register\n"
+        "@register('logistic')\n"
+        "class Logistic(Model):\n"
+        "    start, defaults = {'x': 0.3}, {'sim.dt': 1, 'metrics': ['mean']}\n"
+        "    def drift(self, s, drive):\n"
+        "        return (3.7 * s.x * (1 - s.x) - s.x + drive.x,)\n"
+    )
+    assert "write it with `update`" in survey(plan(["model=logistic", "sim.method=heun"])).notes[0]
+    assert not survey(plan(["model=rulkov"])).notes
+
+
 def test_the_warning_mentions_large_weights(lab):
     Path("a.csv").write_text("source,target,weight\nA,B,50\nB,A,50\n")
     command = ("motif=file", "motif.path=a.csv", "coupling=electrical", "sim.duration=100")

@@ -139,6 +139,16 @@ def test_ten_times_the_points_take_no_more_memory_beyond_the_results(lab, monkey
     assert many < 1.25 * few
 
 
+def test_a_rate_keeps_no_events(lab):
+    busy = ("model=lif", "model.bias=1e4", "model.t_ref=0", "motif=single", "metrics=[rate]")
+    _, short, long = (
+        peak_memory(lab, *busy, "sim.trials=1", f"sim.duration={ms}", f"output.dir={ms}")
+        for ms in (10, 10_000, 100_000)
+    )
+    events = 100 * motiflab.load("100000").rate.item()
+    assert events > 10**6 and long - short < events
+
+
 def test_traces_stream_to_the_disk(lab):
     common = ("record.variables=[x]", "sim.duration=1000", "output.dir=out", "-m")
     lab.compute("model=leak", "record.variables=[x]")

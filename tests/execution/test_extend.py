@@ -21,6 +21,7 @@ SPIKING = (
     "record.events=true metrics.cv.pool=true "
 )
 LEAK = "model=leak sim.trials=3 "
+COLOURED = "noise=ornstein_uhlenbeck"
 
 
 @pytest.fixture(autouse=True)
@@ -59,6 +60,8 @@ def assert_whole(lab, command, folder="new"):
         (LEAK + "motif=single,pair coupling.g=1,0", "motif=chain", "motif=single,pair,chain", 6),
         (LEAK + "sim.seed=0,1 output.trials=true", "sim.trials=5", "sim.trials=5", 4),
         (LEAK + "vars.s=1,2 model.level=normal(0,${vars.s})", "vars.s=3", "vars.s=1,2,3", 3),
+        (LEAK, f"{COLOURED} noise.tau=1,2", "noise=white,ornstein_uhlenbeck noise.tau=1,2", 6),
+        (LEAK, f"{COLOURED} noise.tau=2", "noise=white,ornstein_uhlenbeck noise.tau=2", 3),
         (LEAK + "sim.trials=2,3", "sim.trials=5", "sim.trials=2,3,5", 5),
         (
             SPIKING + "model.bias=3,6",
@@ -152,6 +155,9 @@ def test_refusals_name_their_cause_and_write_nothing(lab):
         ("old noise.D=-1", "noise.D"),
         ("old metrics=[mean]", "run the sweep again"),
         ("old model.level_2=3", "no one value"),
+        (f"old {COLOURED} noise.D_2=3", "no one value"),
+        ("old stimulus@more=sine", "no one value"),
+        ("old model.level=2 model.level=3", "each key once"),
         ("old model.level", "KEY=VALUES"),
         ("old model.level=2 output.dir=old", "stays as it is"),
         ("nowhere model.level=2", "There is no"),
