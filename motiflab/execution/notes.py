@@ -32,6 +32,7 @@ class Notes:
         self._matters: dict[str, bool] = {}
         """By swept key."""
         self._graphs: set[object] = set()
+        self._seeds: set[int] = set()
         self._motif_keys: set[str] = set()
         self._spanned = 0
 
@@ -43,6 +44,7 @@ class Notes:
             notes = describe(family.batch(_spanning(family))).notes
         self._from_engine |= dict.fromkeys(notes)
         self._graphs.add(object() if family.has_graph_per_trial else batch.network.digest)
+        self._seeds.add(batch.sim.seed)
         for key in family.variant.choices.keys() & self._sweep.by_key.keys():
             if key.partition("@")[0] == "coupling":
                 self._matters[key] = self._matters.get(key) or batch.network.edge_count > 0
@@ -65,7 +67,7 @@ class Notes:
             *_unmeasured_notes(sweep),
             *from_engine,
             *self._idle_keys(),
-            *[_SHARED_NOISE] * ("motif.seed" in sweep.by_key and len(self._graphs) > 1),
+            *[_SHARED_NOISE] * self._graphs_share_noise(),
             *([layout.fixed.attrs["wiring"]] if "wiring" in layout.fixed.attrs else []),
             *(
                 f"The values drawn for {key} are not stored, as they are too many. They depend "
@@ -74,6 +76,11 @@ class Notes:
                 if key not in layout.drawn
             ),
         ]
+
+    def _graphs_share_noise(self) -> bool:
+        swept = self._sweep.by_key
+        seed_follows = len(self._seeds) > 1 and "sim.seed" not in swept
+        return "motif.seed" in swept and len(self._graphs) > 1 and not seed_follows
 
     def _idle_keys(self) -> list[str]:
         sweep, rewired = self._sweep, self._motif_keys if len(self._graphs) > 1 else set()

@@ -197,3 +197,8 @@ def test_threads_load_side_by_side(lab, monkeypatch):
 )
 def test_what_would_mislead_is_noted_at_any_point_of_a_sweep(overrides, note):
     assert note in " ".join(survey(plan([*overrides.split(), "metrics=[rate]"])).notes)
+
+
+def test_graphs_with_seeds_of_their_own_are_not_said_to_share_noise():
+    command = "motif=erdos_renyi motif.n=6 motif.p=0.5 motif.seed=0,1 sim.seed=${motif.seed}"
+    assert "motif.seed=trial" not in " ".join(survey(plan(command.split())).notes)

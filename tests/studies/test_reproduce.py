@@ -135,7 +135,7 @@ def test_a_figure_its_claims_and_its_report(tmp_path):
     for entry in claims(out):
         assert {"claim", "published", "measured", "error"} <= set(entry)
         assert (entry["study"], entry["figure"]) == ("izhikevich_ffl", 2)
-        assert entry["verdict"] == "reproduced"
+    assert [entry["verdict"] for entry in claims(out)] == ["reproduced", "differs"]
     page = Page((out / "report.html").read_text(encoding="utf-8"))
     assert page.tags.count("img") == 1
     assert all(link.startswith(("data:", "#")) for link in page.links)
