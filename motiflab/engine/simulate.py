@@ -1,7 +1,7 @@
 """Runs batches on several threads."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from functools import partial
 from threading import Event, Lock
@@ -24,6 +24,8 @@ from motiflab.sweep.batch import Batch
 
 # With this many batches for each thread, none needs to be cut to keep the threads busy.
 _BATCHES_PER_THREAD = 8
+# On Windows, Ctrl-C does not end a wait.
+_SECONDS_OF_A_WAIT = 0.2
 
 
 class _Stopped(Exception):
@@ -152,8 +154,11 @@ def run_trials(
     tasks = deal()
     with ThreadPoolExecutor(threads) as pool:
         try:
-            for worker in as_completed([pool.submit(work) for _ in range(threads)]):
-                worker.result()
+            working = {pool.submit(work) for _ in range(threads)}
+            while working:
+                ended, working = wait(working, _SECONDS_OF_A_WAIT, FIRST_EXCEPTION)
+                for worker in ended:
+                    worker.result()
             return tallies
         finally:
             stopped.set()

@@ -1,5 +1,6 @@
 """What laptops, notebooks and clusters' file systems do differently."""
 
+import _thread
 import errno
 import os
 import pickle
@@ -8,6 +9,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -15,6 +17,7 @@ import xarray as xr
 
 import motiflab
 from motiflab.engine.compiler import native
+from motiflab.execution.terminal import Terminal
 from motiflab.results import reading, writing
 
 ONLY_POSIX = [pytest.param(name, marks=pytest.mark.posix) for name in ("a\\b", "line\nbreak")]
@@ -73,6 +76,24 @@ def test_a_file_that_is_open_for_a_moment_is_replaced_after_it(tmp_path, monkeyp
     with writing.atomically(tmp_path / "file") as partial:
         partial.write_text("new")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["new"]
+
+
+def test_an_interrupt_that_wakes_no_wait_stops_a_long_run(lab, monkeypatch):
+    """As on Windows, where it only leaves a mark for the main thread to find."""
+    shown = []
+
+    def show(runs):
+        shown.append(runs)
+        if len(shown) == 20:
+            _thread.interrupt_main()
+
+    monkeypatch.setattr(Terminal, "progress", lambda *_: nullcontext(show))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert lab.main("model=leak", "sim.duration=1e8", "sim.threads=1")[0] == 130
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert max(shown) < 8
 
 
 def test_a_leftover_that_cannot_be_deleted_stops_nothing(lab):
