@@ -51,8 +51,9 @@ make_windows() {
     conda_python win-64 3.12
     # Windows would not tell it from Lib.
     rm -r "${home:?}/lib"
-    # Wine 8 crashes in it, and Python does without.
+    # Wine 8 crashes in these two, and Python does without them.
     rm "$home/DLLs/_wmi.pyd"
+    echo 'import _winapi; del _winapi.CopyFile2' > "$home/Lib/sitecustomize.py"
     foreign "$home/Lib/site-packages" x86_64-pc-windows-msvc
     # Wine's own C library lacks functions that NumPy calls, and Python brings Microsoft's.
     cat > "$python" <<'SCRIPT'

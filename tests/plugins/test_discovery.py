@@ -64,6 +64,7 @@ def test_a_file_saved_on_windows_is_read(project):
     assert digest()
 
 
+@pytest.mark.posix
 def test_hidden_files_backups_and_link_loops_are_passed_over(project):
     folder = project("plugins/cell.py", model()).parent
     for copy in (".ipynb_checkpoints/cell-checkpoint.py", "._cell.py", "cell.py~", "_old/cell.py"):
