@@ -13,7 +13,7 @@ from motiflab.plot.panels import Drawn, Style, Target, pyplot_figure
 from motiflab.plot.populations import find_subject, population
 from motiflab.plot.rasters import raster
 from motiflab.plot.view import View, only
-from motiflab.results.populations import member_dimension
+from motiflab.results.populations import member_dimension, populations
 from motiflab.results.selection import EVENT_TIME, Data, recorded_names, select
 
 MOST_RASTER_LINES = 300
@@ -49,7 +49,8 @@ def activity(
     if name == EVENT_TIME:
         stride = -(-chosen.sizes[members] // MOST_RASTER_LINES)
         some = chosen.isel({members: slice(None, None, stride)})
-        raster(some, y=members, col=col, ax=upper, style=style, **span)
+        groups = _groups(chosen, by)
+        raster(some, y=members, col=col, groups=groups, ax=upper, style=style, **span)
     else:
         spacetime(chosen, name, col=col, ax=upper, style=style)
     if is_angle(chosen[name]):
@@ -63,6 +64,14 @@ def activity(
     for legend in filter(None, (upper[-1].get_legend(), lower[-1].get_legend())):
         legend.set(loc="upper left", bbox_to_anchor=(1.01, 1), frame_on=False)
     return np.array([upper, lower])
+
+
+def _groups(ds: xr.Dataset, by: str | None) -> list[str]:
+    """Those that get a line of their own below, in its order, so that the colours agree."""
+    if "node_group" not in ds:
+        return []
+    shown = list(populations(ds, "node", by))
+    return shown if shown == list(populations(ds, "node", "group")) else []
 
 
 def _two_rows(target: Target, columns: int) -> np.ndarray:

@@ -12,7 +12,7 @@ from motiflab.errors import UserError
 from motiflab.plot.arrangement import MOST_LINES, MOST_PANELS, MOST_SAMPLES, Arrangement
 from motiflab.plot.curves import curve, density, spectrum, traces
 from motiflab.plot.maps import heatmap
-from motiflab.results.coordinates import is_quantity
+from motiflab.results.coordinates import is_quantity, value_texts
 from motiflab.results.selection import EVENT_TIME, POINT, varying_keys
 from motiflab.results.tables_of_points import as_grid, in_table, is_path
 
@@ -91,6 +91,7 @@ def arrange_traces(layout: Arrangement, whole_span: bool) -> Callable[..., Any]:
         layout.place("row", "node", 4)
     elif "edge" in layout.free():
         layout.place("hue", "edge")
+        layout.ds = _with_edges_named(layout.ds)
     layout.spread_over_panels(3 * layout.size("node"))
     if not whole_span and layout.size("time") > USUAL_SAMPLES:
         # Swept options may start at different times.
@@ -98,6 +99,15 @@ def arrange_traces(layout: Arrangement, whole_span: bool) -> Callable[..., Any]:
         together = start.notnull().any("time").all()
         layout.cut("time", USUAL_SAMPLES if together else MOST_SAMPLES, "samples")
     return traces
+
+
+def _with_edges_named(ds: xr.Dataset) -> xr.Dataset:
+    """By their ends, unless those differ between the points or do not tell them apart."""
+    if "edge_source" not in ds or ds["edge_source"].dims != ("edge",):
+        return ds
+    ends = (value_texts(ds[end].values) for end in ("edge_source", "edge_target"))
+    names = [f"{source} → {target}" for source, target in zip(*ends, strict=True)]
+    return ds.assign_coords(edge=names) if len(set(names)) == len(names) else ds
 
 
 def arrange_events(layout: Arrangement, span: Any) -> None:

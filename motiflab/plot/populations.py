@@ -32,6 +32,8 @@ from motiflab.results.selection import (
 )
 
 _MOST_BINS = 60
+_COUNTED = ("time_bin", "interval")
+"""Axes of histograms. A node has so few events in a bin that their spread shows only that."""
 
 
 def population(
@@ -83,6 +85,9 @@ def population(
     axis = "time" if "time" in means[name].dims else own_axis(means[name].isel({POPULATION: 0}))
     if axis not in (None, "time") and x in (None, axis):
         del roles["x"]
+        if axis in _COUNTED:
+            means = means.drop_vars([f"{name}_low", f"{name}_high"])
+            means[POPULATION].attrs["long_name"] = f"mean of {members}s"
         draw = spectrum if axis == "frequency" else density
         return draw(means.transpose(..., axis), name, ax=ax, style=style, **roles)
     view = View(means, name, roles | {"x": x or axis}, {})
@@ -137,4 +142,5 @@ def _borders(values: np.ndarray) -> np.ndarray:
     reach, rung = np.ptp(distinct), np.diff(distinct).min()
     width = reach / np.clip(2 * values.size ** (1 / 3), 8, _MOST_BINS)
     width = rung * np.ceil(width / rung) if rung > 1e-6 * width else width
-    return distinct[0] - min(rung, width) / 2 + width * np.arange(int(reach / width) + 3)
+    margin = min(rung, width) / 2
+    return distinct[0] - margin + width * np.arange(int((reach + margin) / width) + 2)

@@ -1,10 +1,13 @@
 """Events as ticks along time."""
 
+from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.cbook import normalize_kwargs
+from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
 
 from motiflab.errors import UserError
@@ -12,6 +15,7 @@ from motiflab.plot import marks, scales
 from motiflab.plot.panels import Drawn, Panels, Style, Target, note_if_empty
 from motiflab.plot.view import View
 from motiflab.results.coordinates import range_ends
+from motiflab.results.populations import NO_GROUP
 from motiflab.results.selection import EVENT_TIME, Data, require_events
 
 _MOST_VECTOR_TICKS = 20_000
@@ -23,6 +27,7 @@ def raster(
     y: str | None = None,
     row: str | None = None,
     col: str | None = None,
+    groups: Sequence[str] = (),
     ax: Target = None,
     style: Style = None,
     **selection: Any,
@@ -30,7 +35,8 @@ def raster(
     """A tick per recorded event, one line of ticks per value of `y`.
 
     `y` is the node, or the trial if one node is selected. Otherwise the first trial is drawn,
-    unless `trial` is placed or selected. `time=slice(a, b)` narrows the span.
+    unless `trial` is placed or selected. `time=slice(a, b)` narrows the span. Ticks are coloured
+    by the node's type, or by its group if `groups` names those.
     """
     if isinstance(data, xr.Dataset):
         require_events(data)
@@ -46,6 +52,8 @@ def raster(
     view.first_trial()
     view.finish(("y",), inner=("event",))
     view.sort("y")
+    if groups and "node_group" not in view.selected:
+        raise UserError("The nodes of these results have no groups. Leave out `groups`.")
     lines = view.coordinate("y") if "y" in view.dims else xr.DataArray([""], name="")
 
     panels = Panels(view, ax)
@@ -53,12 +61,11 @@ def raster(
     for panel, part in panels:
         times = part[view.name].transpose(..., "event").values.reshape(lines.size, -1)
         shown = (times >= start) & (times <= stop)
-        inhibitory = _inhibitory(view, part, lines.size)
         look["rasterized"] = shown.sum() > _MOST_VECTOR_TICKS
-        for kind, label in enumerate(("excitatory", "inhibitory")):
-            if (chosen := inhibitory == kind).any():
+        for label, colour, where in _kinds(view, part, groups):
+            if (chosen := np.broadcast_to(where, lines.size)).any():
                 place, event = np.nonzero(shown & chosen[:, None])
-                own = {"color": scales.COLOURS[kind], "label": label}
+                own = {"color": colour, "label": label, "gid": "ticks"}
                 own |= normalize_kwargs(dict(style or {}), Line2D)
                 panel.plot(times[place, event], place, **{**look, **own})
         scales.name_ticks(panel.yaxis, lines)
@@ -87,19 +94,28 @@ def _tick_size(lines: int, panels: Panels) -> dict[str, float]:
     return {"markersize": float(np.clip(points, 1.6, 14)), "markeredgewidth": 0.8}
 
 
-def _inhibitory(view: View, part: xr.Dataset, lines: int) -> np.ndarray:
-    if "node_type" not in view.selected:
-        return np.zeros(lines, bool)
-    types = view.companion("node_type", part)
-    return np.broadcast_to(types.values == "I", lines)
+def _kinds(view: View, part: xr.Dataset, groups: Sequence[str]) -> list[tuple[str, str, Any]]:
+    """The name and colour of each kind of node, and which lines of ticks are of it."""
+    if not groups:
+        typed = "node_type" in view.selected
+        inhibitory = view.companion("node_type", part).values == "I" if typed else np.False_
+        kinds = {"excitatory": ~inhibitory, "inhibitory": inhibitory}
+    else:
+        labels = view.companion("node_group", part).values
+        kinds = {name or NO_GROUP: labels == name for name in groups}
+        kinds[NO_GROUP] = ~np.isin(labels, [name for name in groups if name])
+    return [
+        (scales.literal(name), colour, where)
+        for (name, where), colour in zip(kinds.items(), cycle(scales.COLOURS))
+    ]
 
 
 def _explain(panels: Panels) -> None:
     keys, names = marks.legend_entries(panels.axes)
-    colours = {line.get_label(): line.get_color() for ax in panels.axes for line in ax.lines}
-    if colours.get("inhibitory", "") != colours.get("excitatory", "") and "inhibitory" in colours:
-        kinds = [kind for kind in ("excitatory", "inhibitory") if kind in colours]
-        ticks = [Line2D([], [], ls="", marker="|", mew=2, color=colours[kind]) for kind in kinds]
-        keys, names = [*ticks, *keys], [*kinds, *names]
+    drawn = (line for ax in panels.axes for line in ax.lines if line.get_gid() == "ticks")
+    colours = {line.get_label(): to_hex(line.get_color()) for line in drawn}
+    if len(set(colours.values())) > 1 or [*colours] == ["inhibitory"]:
+        ticks = [Line2D([], [], ls="", marker="|", mew=2, color=each) for each in colours.values()]
+        keys, names = [*ticks, *keys], [*map(str, colours), *names]
     if keys:
         panels.legend(keys, names)

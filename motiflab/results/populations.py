@@ -8,6 +8,7 @@ from motiflab.results.faults import fault_names
 from motiflab.results.selection import EVENT_TIME
 
 POPULATION = "population"
+NO_GROUP = "no group"
 MANY_NODES = 30
 """With more than this, summaries and default pictures show populations."""
 SPREAD = (0.1, 0.9)
@@ -39,8 +40,10 @@ def populations(ds: xr.Dataset, dim: str = "node", by: str | None = None) -> dic
             labels = ds[f"node_{kind}"].variable.compute()
             in_use = labels.where(_exists(ds), _NO_NODE).values.ravel().tolist()
             names = [name for name in dict.fromkeys(in_use) if name != _NO_NODE]
+            # E before I, whichever the first node is, so that each keeps its colour.
+            names = sorted(names) if kind == "type" else names
             if by or 1 < len(names) <= _MOST_POPULATIONS:
-                return {str(n) or "no group": (labels == n) & _exists(ds) for n in names}
+                return {str(n) or NO_GROUP: (labels == n) & _exists(ds) for n in names}
     return {"all": _exists(ds) if dim == "node" else xr.Variable((), True)}
 
 

@@ -111,3 +111,25 @@ def test_from_the_shell(tmp_path):
     for words in requests:
         assert plot_command.main([str(tmp_path), *words.split()]) == 0
     assert len(list(tmp_path.glob("*.png"))) == len(requests)
+
+
+@pytest.mark.parametrize("grouped", [False, True])
+def test_a_raster_has_the_colours_of_the_rates_below_it(grouped):
+    times = np.array(NODES)[:, None] + 100.0 * np.arange(5)
+    ds = crowd().assign(event_time=(("node", "event"), times, {"units": "ms"}))
+    ds["node_type"] = ("node", ["I"] * 20 + ["E"] * 40)
+    firsts = {"I": 0, "E": 20}
+    if grouped:
+        ds["node_group"] = ("node", ["z"] * 10 + [""] * 20 + ["a"] * 30)
+        firsts = {"z": 0, "no group": 10, "a": 30}
+    (above,), (below,) = plot.activity(ds, "events", ax=new_figure())
+    ticks = {line.get_ydata().min(): line.get_color() for line in above.lines}
+    assert ticks == {firsts[line.get_label()]: line.get_color() for line in below.lines}
+
+
+def test_a_histogram_of_each_node_gets_no_band():
+    counts = np.random.default_rng(0).poisson(0.2, (60, 20)) * 100.0
+    ds = crowd().assign(psth=(("node", "time_bin"), counts)).assign_coords(time_bin=np.arange(20.0))
+    ax = plot.population(ds, "psth", by="all", ax=new_figure())
+    np.testing.assert_allclose(ax.lines[0].get_ydata(), counts.mean(axis=0))
+    assert ax.get_ylim()[1] < 50

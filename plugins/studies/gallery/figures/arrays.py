@@ -52,6 +52,7 @@ FIGURES = [
             "the best SNR less that without coupling, in dB",
             above(1),
             gain_from_coupling,
+            post_hoc=True,
         ),
     ),
     entry(

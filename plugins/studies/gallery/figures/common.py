@@ -17,6 +17,7 @@ from motiflab.studies import COLOURS, Claim, StudyFigure
 ONE_PANEL, TWO_PANELS = (5.2, 3.3), (8.0, 3.2)
 EXACT: dict[str, Any] = {"color": "black", "linewidth": 1.1}
 APPROXIMATE: dict[str, Any] = {"color": COLOURS[1], "linewidth": 1.1, "linestyle": "--"}
+_DOTS: dict[str, Any] = {"label": "simulated", "markersize": 4, "elinewidth": 0.9, "zorder": 3}
 
 
 def entry(
@@ -49,14 +50,14 @@ def settings(ds: xr.Dataset, part: str) -> dict[str, Any]:
     return dict(yaml.safe_load(ds.attrs["config"])[part])
 
 
-def at_each(theory: Callable[..., float], *arguments: Any) -> Any:
+def at_each(theory: Callable[..., Any], *arguments: Any) -> Any:
     """A function of numbers, at every combination of the coordinates among its arguments."""
     return xr.apply_ufunc(np.vectorize(theory), *arguments, keep_attrs=False)
 
 
 def dots(ax: Axes, x: Any, ds: xr.Dataset, metric: str, colour: int = 0, **look: Any) -> None:
     """The simulation, with bars of one standard error."""
-    look = {"label": "simulated", "markersize": 4, "elinewidth": 0.9, "zorder": 3} | look
+    look = _DOTS | look
     ax.errorbar(x, ds[metric], ds[f"{metric}_se"], fmt="o", color=COLOURS[colour], **look)
 
 

@@ -81,10 +81,7 @@ def draw_plasticity(figure: Figure, ds: xr.Dataset) -> None:
     left.set(xlabel="time (s)", ylabel="weight of the shortcut 1 → 3", ylim=(-0.03, 1.03))
     legend(left, "its delay", loc="center left", bbox_to_anchor=(1, 0.5))
     right.axhline(settings(ds, "coupling")["w0"], **GUIDE)
-    last = expected.isel(time=-1)
-    gains = last > settings(ds, "coupling")["w0"]
-    right.plot(delays, last.where(gains), label="pair rule", **EXACT)
-    right.plot(delays, last.where(~gains), **EXACT)
+    right.plot(delays, expected.isel(time=-1), label="pair rule", **EXACT)
     right.plot(delays, simulated.isel(time=-1), "o", markersize=4, label="simulated, at the end")
     right.set_xlabel("delay of the shortcut (ms)")
     legend(right)

@@ -135,6 +135,7 @@ FIGURES = [
                 draws(ds, "rate") - at_each(integrator(ds).rate, ds.model_bias, ds.vars_sigma)
             ),
             published=0,
+            reason="At the strongest noise those cost about 0.8 Hz, which is close to the limit.",
         ),
         claim(
             "With the threshold raised by 0.58·σ·√(dt/tau) for those, the rate agrees closely.",

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.integrate import cumulative_trapezoid, trapezoid
 from scipy.sparse.linalg import spsolve
-from scipy.special import ndtri
+from scipy.special import gamma, hyp1f1
 
 BARRIER = 0.25
 
@@ -46,16 +46,14 @@ def exact_response(D: float, amplitude: float, frequency: float) -> float:
     flux = sparse.diags([np.exp(-rise), -np.exp(rise)], [0, 1], gradient.shape) * D / dx
     orders = np.arange(-highest, highest + 1)
     sine = sparse.diags([0.5j, -0.5j], [1, -1], (orders.size, orders.size)) * amplitude
-    system = sparse.lil_matrix(
+    system = (
         sparse.kron(sparse.eye(orders.size), gradient.T @ flux)
         + sparse.kron(sine, gradient.T @ middle)
         - sparse.kron(sparse.diags(2j * np.pi * frequency * orders), sparse.eye(cells))
     )
-    # One equation of the mean density is redundant, and gives way to a scale.
-    anchor = highest * cells + np.searchsorted(x, 1)
-    system[anchor] = 0
-    system[anchor, anchor] = 1
-    density = spsolve(system.tocsc(), 1.0 * (np.arange(system.shape[0]) == anchor))
+    # The equations leave the density's scale open. This sets its mean at x = 1 to 1.
+    anchor = 1.0 * (np.arange(system.shape[0]) == highest * cells + np.searchsorted(x, 1))
+    density = spsolve((system + sparse.diags(anchor)).tocsc(), anchor)
     mean, first = density.reshape(-1, cells)[highest : highest + 2]
     return 2 * abs(first @ x / mean.sum())
 
@@ -77,9 +75,10 @@ def diverse_response(diversity: float, amplitude: float) -> float:
     A unit with the normal tilt b rests at ∛(b + X + force), so each h = X + force has one X. As
     the force rises, h rises, and jumps across any stretch where that would take less force.
     """
-    tilts = diversity * ndtri((np.arange(2000) + 0.5) / 2000)
-    h = np.linspace(-2, 2, 801)
-    force = h - np.cbrt(h[:, None] + tilts).mean(axis=1)
+    h, spread = np.linspace(-2, 2, 801), max(diversity, 1e-4)
+    # The mean cube root of a normal number.
+    kummer = hyp1f1(1 / 3, 3 / 2, -((h / spread) ** 2) / 2)
+    force = h - h * (2 / spread) ** (2 / 3) * gamma(7 / 6) / np.sqrt(np.pi) * kummer
     phase = np.linspace(-np.pi / 2, np.pi / 2, 2001)
     rising = amplitude * np.sin(phase)
     X = np.interp(rising, np.maximum.accumulate(force), h) - rising

@@ -27,23 +27,23 @@ def chimera_speeds(reach: float, lag: float, places: int = 1000) -> np.ndarray:
     either side. It locks where the field exceeds its detuning, and drifts elsewhere. The field
     that reproduces itself is sought among sums of a few cosines.
     """
-    orders = np.arange(12)
-    cosines = np.cos(2 * np.pi * np.outer(np.arange(places) / places, orders))
-    averaging = np.sinc(2 * reach * orders)[:, None] * np.linalg.pinv(cosines)
+    count = 12
+    averaging = np.sinc(2 * reach * np.arange(count))
 
-    def state(unknowns: np.ndarray) -> tuple[np.ndarray, float, np.ndarray]:
+    def state(unknowns: np.ndarray) -> tuple[np.ndarray, np.ndarray, float, np.ndarray]:
         # The field's phase is arbitrary, so the detuning takes the place of one imaginary part.
         modes, detuning = unknowns.view(complex).copy(), unknowns[1]
         modes[0] = modes[0].real
-        return modes, detuning, np.sqrt(detuning**2 - abs(cosines @ modes) ** 2 + 0j)
+        field = np.fft.hfft(modes.real, places) + 1j * np.fft.hfft(modes.imag, places)
+        return modes, field, detuning, np.sqrt(detuning**2 - abs(field) ** 2 + 0j)
 
     def mismatch(unknowns: np.ndarray) -> np.ndarray:
-        modes, detuning, slip = state(unknowns)
-        phasors = (detuning - slip) / (cosines @ modes).conj()
-        return (1j * np.exp(-1j * lag) * averaging @ phasors - modes).view(float)
+        modes, field, detuning, slip = state(unknowns)
+        phasors = np.fft.ifft((detuning - slip) / field.conj())[:count]
+        return (1j * np.exp(-1j * lag) * averaging * phasors - modes).view(float)
 
-    found = root(mismatch, np.pad([0.7, 0.7, 0.1], (0, 2 * orders.size - 3)), method="lm")
-    _, detuning, slip = state(found.x)
-    if abs(found.fun).max() > 1e-4 or np.ptp(slip.real) < 1e-3:
+    found = root(mismatch, np.pad([0.7, 0.7, 0.05], (0, 2 * count - 3)), method="lm")
+    *_, detuning, slip = state(found.x)
+    if abs(found.fun).max() > 1e-8 or np.ptp(slip.real) < 1e-3:
         raise ValueError(f"no chimera was found for reach {reach:g} and lag {lag:g}")
     return slip.real - detuning
