@@ -61,9 +61,10 @@ def test_the_readmes_table_has_every_page():
 
 
 def test_each_picture_stands_once():
+    """A thumbnail, which is a link, does not count."""
     shown = Counter(
         page.parent / target
         for page in [README, *PAGES]
-        for target in re.findall(r"!\[[^\]]*\]\(([^)]+)\)", page.read_text("utf-8"))
+        for target in re.findall(r"(?<!\[)!\[[^\]]*\]\(([^)]+)\)", page.read_text("utf-8"))
     )
     assert shown == Counter(path for path in (ROOT / "docs" / "img").rglob("*") if path.is_file())
