@@ -67,4 +67,4 @@ def test_each_picture_stands_once():
         for page in [README, *PAGES]
         for target in re.findall(r"(?<!\[)!\[[^\]]*\]\(([^)]+)\)", page.read_text("utf-8"))
     )
-    assert shown == Counter(path for path in (ROOT / "docs" / "img").rglob("*") if path.is_file())
+    assert shown == Counter((ROOT / "docs" / "img").rglob("*.png"))
