@@ -60,7 +60,7 @@ make_windows() {
 #!/bin/bash
 set -o pipefail
 home=$(realpath "$(dirname "$0")/..")
-export WINEPREFIX="$home/wine" WINEDEBUG=-all LC_ALL=C.UTF-8
+export WINEPREFIX="$home/wine" WINEDEBUG=-all LC_ALL=C.UTF-8 PYTHONPATH="Z:$PYTHONPATH"
 export WINEDLLOVERRIDES='ucrtbase=n,b;mscoree,mshtml=;winemenubuilder.exe='
 # It cannot write to a file that Linux has opened.
 wine "$home/python.exe" "$@" < /dev/null 2>&1 | cat

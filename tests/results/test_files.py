@@ -23,7 +23,8 @@ VERSION_2 = VERSION_1.with_name("results_v2.nc")
 
 @pytest.fixture
 def file(tmp_path):
-    folder = tmp_path / "mes résultats"
+    # No accent, since some tests call xarray and netCDF4 themselves, which Windows would fail.
+    folder = tmp_path / "my results"
     folder.mkdir()
     return Path(shutil.copy(VERSION_1, folder / "results.nc"))
 
@@ -112,7 +113,7 @@ def test_a_cut_file_is_refused(file, kept):
 def test_missing_foreign_and_newer_files_are_refused(file):
     with pytest.raises(UserError, match=r"There is no .*nothing"):
         load(file.parent / "nothing")
-    with pytest.raises(UserError, match=r"such as .*mes résultats"):
+    with pytest.raises(UserError, match=r"such as .*my results"):
         load(file.parents[1])
     with netCDF4.Dataset(file, "a") as newer:
         newer.format_version = 3
