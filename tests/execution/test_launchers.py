@@ -163,6 +163,6 @@ def test_a_warned_job_stores_its_chunk_and_is_requeued_in_a_folder_full_of_synta
     later = lab.measurements()
     assert {level for pid, levels in later if pid == warned for level in levels} <= {3}
     assert {level for pid, levels in later if pid != warned for level in levels} == {*range(4, 10)}
-    assert {path.name for path in Path().iterdir()} == {"plugins", folder, "waiting", "measured"}
+    assert {path.name for path in Path().iterdir()} == {"plugins", folder, "waiting"}
     assert "Caught signal" in next(Path(folder).glob("jobs/*/*.err")).read_text()
     lab.assert_complete(folder)
