@@ -55,6 +55,9 @@ make_windows() {
     rm "$home/DLLs/_wmi.pyd"
     echo 'import _winapi; del _winapi.CopyFile2' > "$home/Lib/sitecustomize.py"
     foreign "$home/Lib/site-packages" x86_64-pc-windows-msvc
+    # HDF5 tries these compressors for each variable. Wine maps them anew every time, and runs
+    # out of Linux's mappings after some twenty sweeps. motiflab uses none of them.
+    rm "$home"/Lib/site-packages/netCDF4/plugins/*.dll
     # Wine's own C library lacks functions that NumPy calls, and Python brings Microsoft's.
     cat > "$python" <<'SCRIPT'
 #!/bin/bash
