@@ -14,6 +14,8 @@ from motiflab.api.model import Model
 from motiflab.api.plugin import Plugin
 from motiflab.errors import AuthorError
 
+_LOADS_CONSTANT = ("LOAD_CONST", "LOAD_COMMON_CONSTANT")
+"""Python 3.15 loads None with the second."""
 _REQUIRED = {
     "Model": "drift",
     "Motif": "graph",
@@ -113,7 +115,7 @@ def _forgets_to_return(code: CodeType) -> bool:
     """Whether it does some work and can only return None, which would switch the method off."""
     gives_none = [
         (step.opname == "RETURN_CONST" and step.argval is None)
-        or (before.opname == "LOAD_CONST" and before.argval is None and not step.is_jump_target)
+        or (before.opname in _LOADS_CONSTANT and before.argval is None and not step.is_jump_target)
         for before, step in pairwise(dis.get_instructions(code))
         if step.opname in ("RETURN_VALUE", "RETURN_CONST")
     ]

@@ -29,6 +29,11 @@ tools() {
     uv pip install --quiet pytest hypothesis xlwt ipykernel "$@"
 }
 
+native_tools() {
+    tools --python "$python" build "setuptools>=77" pytest-xdist
+    uv pip install --quiet --python "$python" --no-deps --editable .
+}
+
 foreign() {
     set -- --target "$1" --python-platform "$2" --python-version 3.12
     libraries --extra formats "$@"
@@ -74,14 +79,14 @@ SCRIPT
 make_lowest() {
     conda_python linux-64 3.11
     libraries --extra formats --python "$python" --resolution lowest-direct
-    tools --python "$python"
+    native_tools
 }
 
 make_newest() {
     conda_python linux-64 "${NEWEST_PYTHON:-3.15}"
     # Without `formats`: h5py has no wheel for it.
     libraries --python "$python"
-    tools --python "$python"
+    native_tools
 }
 
 if ! cmp -s pyproject.toml "$home/made-from.toml"; then
@@ -90,4 +95,5 @@ if ! cmp -s pyproject.toml "$home/made-from.toml"; then
     cp pyproject.toml "$home/made-from.toml"
 fi
 # An editable install would need the other machine's pip.
-PYTHONPATH=$PWD exec "$python" -m pytest -q -p no:cacheprovider "$@"
+case $machine in arm | windows) export PYTHONPATH="$PWD" ;; esac
+exec "$python" -m pytest -q -p no:cacheprovider "$@"
