@@ -22,6 +22,8 @@ docs: .venv/ready
 
 benchmark: .venv-demo/ready .venv-peers/ready
 	.venv-demo/bin/python benchmarks/kernels.py --peers .venv-peers/bin/python
+	.venv-demo/bin/python benchmarks/networks.py --peers .venv-peers/bin/python
+	.venv-demo/bin/python benchmarks/inputs.py
 	.venv-demo/bin/python benchmarks/commands.py
 	.venv-demo/bin/python benchmarks/growth.py
 
