@@ -8,13 +8,16 @@ import sys
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
+from cases import PEERS_METRIC, WORKLOADS, warm_timer
 from llvmlite.binding import get_host_cpu_features
 from timing import best_of, hardware, print_table
 
+from motiflab.engine.stepping import costs
+
 HERE = Path(__file__).parent
-WORKLOADS = ("izh", "fhn", "hopf")
 NODE_STEPS = {"izh": 3 * 1024 * 100_000, "fhn": 101 * 64 * 50_000, "hopf": 3 * 5120 * 20_000}
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": ""}
 NOISES = {"shared noise": [], "own noise": ["--own-noise"]}
@@ -53,7 +56,7 @@ def ours(workload: str, *options: str) -> list[str]:
 
 
 def against_peers(python: str, peers: list[str], contest: Contest, extras: bool) -> None:
-    ratios, costs = [], []
+    ratios, extra_rows = [], []
     for workload in WORKLOADS:
         commands = {p: [python, str(HERE / "peers" / f"with_{p}.py"), workload] for p in peers}
         commands |= {noise: ours(workload, *flags) for noise, flags in NOISES.items()}
@@ -62,7 +65,6 @@ def against_peers(python: str, peers: list[str], contest: Contest, extras: bool)
         )
         if extras:
             commands |= {f"{n}+": ours(workload, *flags, *extra) for n, flags in NOISES.items()}
-            commands |= {f"{n}-": ours(workload, *f, "--unwatched") for n, f in NOISES.items()}
         times = contest.times(commands)
         contest.check(workload, peers)
         for noise in NOISES:
@@ -76,11 +78,23 @@ def against_peers(python: str, peers: list[str], contest: Contest, extras: bool)
                 else "default metrics / lanes"
             )
             pairs = zip(NOISES, bases, strict=True)
-            costs.append([workload, what, *(times[f"{n}+"] / times[base] for n, base in pairs)])
-            costs.append([workload, "watched / not", *(times[n] / times[f"{n}-"] for n in NOISES)])
+            extra_rows.append(
+                [workload, what, *(times[f"{n}+"] / times[base] for n, base in pairs)]
+            )
     print_table(["workload", "motiflab", "ns per node-step", *(f"× {p}" for p in peers)], ratios)
     if extras:
-        print_table(["workload", "ratio of times", *NOISES], costs)
+        print_table(["workload", "ratio of times", *NOISES], extra_rows)
+
+
+def cost_of_the_watch(workload: str) -> float:
+    """In one process and over many turns, since it is less than the scatter between processes."""
+    watched = warm_timer(*WORKLOADS[workload], *PEERS_METRIC[workload])
+
+    def unwatched() -> float:
+        with patch.object(costs, "screen", lambda *_: None):
+            return watched()
+
+    return float(np.median([watched() / unwatched() for _ in range(61)]))
 
 
 def main() -> None:
@@ -91,6 +105,7 @@ def main() -> None:
     python, peers = args.peers or sys.executable, ["lanes", "numba"]
     print(f"{hardware()}. × peer: how many times as long it takes as motiflab.\n")
     against_peers(python, peers + ["jax", "brian2"] * bool(args.peers), Contest(args.repeats), True)
+    print_table(["workload", "watched / not"], [[w, cost_of_the_watch(w)] for w in WORKLOADS])
     if get_host_cpu_features().get("avx512f"):
         print("With AVX-512 masked off, for motiflab and for the peers:\n")
         against_peers(python, peers, Contest(args.repeats, AVX2), False)

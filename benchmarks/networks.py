@@ -6,10 +6,10 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter
 
 import numpy as np
 from cases import NETWORKS, engine, warm_timer
@@ -19,6 +19,13 @@ BRIAN2 = str(Path(__file__).with_name("peers") / "spiking_with_brian2.py")
 RATE_TOLERANCE = {"cuba": 0.15, "brunel": 0.05}
 """About four times the scatter of a difference between two seeds."""
 SWEEP = "coupling.g_I=linspace(8,10,32)"
+MEASURING = """import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+print(time.perf_counter() - start)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+"""A small parent, since a process inherits its parent's peak memory."""
 
 
 class Command:
@@ -26,27 +33,33 @@ class Command:
 
     def __init__(self, *arguments: str) -> None:
         self._arguments, self.megabytes = arguments, 0.0
-        self.outputs: list[str] = []
+        self.last_lines: list[str] = []
 
     def __call__(self) -> float:
         with TemporaryDirectory() as folder:
-            env, start = os.environ | {"MOTIFLAB_CACHE_DIR": folder}, perf_counter()
-            pipe = {"stdout": subprocess.PIPE, "text": True}
-            with subprocess.Popen(self._arguments, cwd=folder, env=env, **pipe) as process:
-                self.outputs.append(process.stdout.read())
-                _, failed, usage = os.wait4(process.pid, 0)
-            if failed:
-                sys.exit(f"{self._arguments} failed")
-            self.megabytes = usage.ru_maxrss / 1000
-            return perf_counter() - start
+            env = os.environ | {"MOTIFLAB_CACHE_DIR": folder}
+            command = [sys.executable, "-c", MEASURING, *self._arguments]
+            text = subprocess.check_output(command, cwd=folder, env=env, text=True)
+        *lines, elapsed, kilobytes = text.splitlines()
+        self.last_lines.append(lines[-1])
+        self.megabytes = int(kilobytes) / 1000
+        return float(elapsed)
 
     def reported(self, name: str) -> float:
-        return min(json.loads(output.splitlines()[-1])[name] for output in self.outputs)
+        return min(json.loads(line)[name] for line in self.last_lines)
 
 
 def motiflab(*overrides: str) -> Command:
     last = {override.split("=")[0]: override for override in overrides}
     return Command(sys.executable, "-m", "motiflab", *last.values(), "output.plot=false")
+
+
+def brian2_on_both_cores(python: str, name: str) -> float:
+    """Seconds per simulated second of two processes at once, long enough for the loops to meet."""
+    pair = [Command(python, BRIAN2, name, "--duration=64000") for _ in range(2)]
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(Command.__call__, pair))
+    return 1 / sum(64 / command.reported("run_s") for command in pair)
 
 
 def spiking(python: str, repeats: int) -> None:
@@ -60,6 +73,7 @@ def spiking(python: str, repeats: int) -> None:
         timers["long"] = warm_timer(*NETWORKS[name], "sim.duration=3100")
         if name == "cuba":
             timers["sweep"] = warm_timer(*NETWORKS[name], SWEEP)
+            timers["pair"] = partial(brian2_on_both_cores, python, name)
         times = best_of(timers, repeats)
         rate = float(engine(*NETWORKS[name])()[0].metrics["rate"].value.mean())
         if abs(rate / (theirs := builds[0].reported("rate")) - 1) > tolerance:
@@ -68,8 +82,8 @@ def spiking(python: str, repeats: int) -> None:
         whole = times["command"], min(times[0], times[1]), round(command.megabytes)
         rows.append([name, rate, theirs, mine, *loops, min(loops) / mine, *whole])
         if "sweep" in times:
-            ideal = 32 * min(loops[0] / 2, loops[1])
-            sweeps.append([name, times["sweep"], ideal, ideal / times["sweep"]])
+            both = 32 * min(times["pair"], *loops)
+            sweeps.append([name, times["sweep"], both, both / times["sweep"]])
     per_second = ["s per simulated s", "Brian2, 1 thread", "2 threads", "× Brian2"]
     print_table(["", "Hz", "Brian2's", *per_second, "command, s", "Brian2's", "MB"], rows)
     print_table(["32 points", "s", "Brian2's loops, two at a time", "× Brian2"], sweeps)

@@ -6,7 +6,7 @@ import json
 from cases import PEERS_METRIC, WORKLOADS, engine
 from timing import seconds
 
-from motiflab.engine.stepping import costs, lanes
+from motiflab.engine.stepping import lanes
 
 
 def main() -> None:
@@ -15,11 +15,8 @@ def main() -> None:
     parser.add_argument("overrides", nargs="*")
     parser.add_argument("--own-noise", action="store_true", help="draw anew for every run")
     parser.add_argument("--default-metrics", action="store_true")
-    parser.add_argument("--unwatched", action="store_true", help="without the stability watch")
     args = parser.parse_intermixed_args()
     lanes.SHARE_NOISE = not args.own_noise
-    if args.unwatched:
-        costs.screen = lambda *_: None
     metric = [] if args.default_metrics else PEERS_METRIC[args.workload]
     run = engine(*WORKLOADS[args.workload], *metric, *args.overrides)
     (outcome,) = run()
