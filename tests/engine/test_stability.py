@@ -7,6 +7,7 @@ from engine_tools import batch_of
 from motiflab import registry
 from motiflab.engine.describe import describe
 from motiflab.engine.simulate import simulate
+from motiflab.engine.stepping import watch
 
 DECAY = "model=linear motif=single sim.dt=1 sim.transient=0 sim.duration=40 sim.trials=2"
 SPREAD = "model=linear model.decay=0 sim.dt=0.1 sim.transient=0 sim.duration=10 sim.trials=2"
@@ -72,6 +73,19 @@ def test_no_model_is_flagged_at_its_defaults(model):
     batch = batch_of(f"model={model} sim.trials=2 metrics=[mean]")
     assert describe(batch).notes == ()
     assert simulate([batch], threads=1)[0].unstable == 0
+
+
+def test_rare_kicks_up_a_steep_wall_that_fall_back_are_not_counted(monkeypatch):
+    command = "model=lambda_omega motif=single noise.D=6 sim.trials=200"
+    found = outcome(command)
+    assert found.unstable + found.diverged == 0
+    monkeypatch.setattr(watch, "_SELDOM", 0)
+    assert outcome(command).unstable > 0
+
+
+def test_a_rare_instability_that_lasts_is_counted(monkeypatch):
+    monkeypatch.setattr(watch, "_SELDOM", np.inf)
+    assert outcome("motif=ffl_t2 coupling.g=30,100 sim.trials=4").unstable.tolist() == [4, 4]
 
 
 def test_the_verdict_is_the_same_alone_and_in_a_sweep():

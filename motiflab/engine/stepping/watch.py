@@ -27,6 +27,8 @@ LEAST_SAMPLES = 2
 
 _LONGEST_PERIOD, _FEWEST_SAMPLES = 128, 8
 _ROOM, _LEAST_SHARE = 4, 1e-3
+_SELDOM = 0.05
+"""Of the samples. A run that is beyond the limit more often is unstable even if it recovers."""
 _LARGEST_DENSE = 64
 _NUMBERS_AT_ONCE = 2_000_000
 
@@ -87,16 +89,16 @@ def stable_steps(
     `states` are over (node, run), and `findings` over (row, run).
     """
     known = states | {STEP: findings[WHEN][None]}
-    share = _shares(system, runs, known)
+    share, length = _shares(system, runs, known), system.batch.sim.steps
+    seldom = findings[COUNT] * period_of(length) <= _SELDOM * length
+    if len(kicked := np.flatnonzero(np.isfinite(share) & seldom)):
+        share[kicked[_recover(system, *_select(runs, known, kicked))]] = np.inf
     unstable = np.flatnonzero(np.isfinite(share))
     steps = np.full(len(share), np.nan)
     if len(unstable):
         # Swings that the step has blown up are far stiffer than the truth. So the models get some
         # room beyond their mildest sample, and the couplings are judged with the models at rest.
-        runs, known = (
-            Runs(*(x[unstable] for x in runs)),
-            {x: v[:, unstable] for x, v in known.items()},
-        )
+        runs, known = _select(runs, known, unstable)
         start = {x: value for x, value in system.start.items() if x.op == "variable"}
         rest = Evaluator(system.parameters, runs)(without_chance(start.values()), {})
         known |= {x: np.broadcast_to(v, known[x].shape) for x, v in zip(start, rest, strict=True)}
@@ -106,6 +108,29 @@ def stable_steps(
             _round_down(system.batch.sim.dt * x) for x in share.clip(_LEAST_SHARE, 0.5)
         ]
     return steps
+
+
+def _select(
+    runs: Runs, known: dict[Symbol, np.ndarray], chosen: np.ndarray
+) -> tuple[Runs, dict[Symbol, np.ndarray]]:
+    return Runs(*(x[chosen] for x in runs)), {x: v[:, chosen] for x, v in known.items()}
+
+
+def _recover(system: System, runs: Runs, known: dict[Symbol, np.ndarray]) -> np.ndarray:
+    """Whether one step without noise reaches a stable state, and the next is under half as long.
+
+    That is a kick up a steep wall, falling back. An unstable mode makes the next step longer.
+    """
+    variables, changes = zip(*stiffness.increments(system.equations, system.scheme), strict=True)
+    evaluate = Evaluator(system.parameters, runs)
+    with np.errstate(all="ignore"):
+        first = evaluate(changes, known)
+        moved = known | {x: known[x] + change for x, change in zip(variables, first, strict=True)}
+        before, after = (
+            sum((evaluate.on_all_nodes(change) ** 2).sum(axis=0) for change in step)
+            for step in (first, evaluate(changes, moved))
+        )
+        return np.asarray((after < before / 4) & np.isinf(_shares(system, runs, moved)))
 
 
 def _round_down(step: float) -> float:
@@ -123,8 +148,7 @@ def _shares(system: System, runs: Runs, known: dict[Symbol, np.ndarray]) -> np.n
     for first in range(0, count, at_once):
         chosen = np.arange(first, min(first + at_once, count))
         columns = np.repeat(chosen, size) if size <= _LARGEST_DENSE else chosen
-        own = {x: values[:, columns] for x, values in known.items()}
-        z = _eigenvalues(system, Runs(*(x[columns] for x in runs)), own, size)
+        z = _eigenvalues(system, *_select(runs, known, columns), size)
         reach = np.where(abs(z.imag) > abs(z.real), min(1, region.imaginary / 4), 1)
         unstable = stiffness.is_unstable(system.scheme, z)
         shares.append(np.where(unstable, reach / abs(z), np.inf).min(axis=1, initial=np.inf))
