@@ -75,7 +75,11 @@ class _StandIns(Functions):
         self.values: dict[str, Any] = {}
 
     def structure(self, text: str, closer: str = "") -> Iterator[str]:
-        for index, item in enumerate(items := _items(text)):
+        items = _items(text)
+        if closer == ")":
+            # Hydra wants named arguments last, and range(stop=3,1) is valid here.
+            items.sort(key=lambda item: bool(_LABELS[closer].match(item)))
+        for index, item in enumerate(items):
             if not item and len(items) > 1:
                 raise UserError("a value is missing beside a comma. Leave no space after commas.")
             yield from "," * bool(index)
