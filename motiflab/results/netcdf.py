@@ -8,6 +8,7 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -46,11 +47,47 @@ class _LibraryLock:
 NETCDF: Any = _LibraryLock()
 
 
+@dataclass
+class _Shared:
+    file: Any
+    readers: int = 0
+
+
+_being_read: dict[object, _Shared] = {}
+"""One handle for each file. With several, closing the first makes HDF5 crash on the file's text."""
+
+
 def netcdf_file(path: Path, mode: str = "r") -> "netCDF4.Dataset":
-    """The caller holds NETCDF while it uses the file, and closes it."""
+    """The caller holds NETCDF while it uses the file, and closes it once."""
+    with NETCDF:
+        if mode != "r":
+            return _open(path, mode)
+        status = path.stat()
+        identity = status.st_dev, status.st_ino or path.resolve()
+        shared = _being_read.get(identity) or _Shared(_open(path, mode))
+        shared.readers += 1
+        # The garbage collector may have closed its last reader just now.
+        if not shared.file.isopen():
+            shared.file = _open(path, mode)
+        _being_read[identity] = shared
+        return shared.file
+
+
+def _open(path: Path, mode: str) -> "netCDF4.Dataset":
     # An absolute path, since NetCDF would take some relative ones for addresses.
-    with NETCDF, _spelled(path.resolve()) as name:
+    with _spelled(path.resolve()) as name:
         return _file_class()(str(name), mode, encoding=_ENCODING)
+
+
+def _release(file: Any) -> bool:
+    """Whether nobody else reads it."""
+    for identity, shared in list(_being_read.items()):
+        if shared.file is file:
+            shared.readers -= 1
+            if shared.readers:
+                return False
+            del _being_read[identity]
+    return True
 
 
 def netcdf_store(path: Path, mode: str = "r") -> "xr.backends.NetCDF4DataStore":
@@ -73,6 +110,12 @@ def _file_class() -> Any:
             """xarray asks for it, and it need not be UTF-8."""
             return super().filepath(_ENCODING)
 
+        def close(self) -> Any:
+            with NETCDF:
+                return super().close() if _release(self) else None
+
+    # netCDF4 prints errors at exit if the class is collected together with one of its files.
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(File))
     return File
 
 

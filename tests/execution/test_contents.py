@@ -2,6 +2,8 @@
 
 import copy
 import pickle
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -167,6 +169,25 @@ def test_a_dry_run_scales_up_what_it_timed_all_along_the_sweep(lab, monkeypatch,
     seconds = timing.expected_seconds(sweep, found, found.schedule.everything, 2) - found.seconds
     steps = found.schedule.runs(found.schedule.everything) * sweep.families[0].sim.steps
     assert seconds == pytest.approx(1e-6 * steps, rel=0.1)
+
+
+def test_a_large_file_is_loaded_again_and_again_and_left_open(lab):
+    lab.compute("model=leak", "-m", "motif=ffl_t1,ffl_t2", "output.dir=out")
+    code = """import random, motiflab, xarray as xr
+from motiflab.results import reading
+reading._BYTES_READ_AT_ONCE = 0
+random.seed(0)
+held = []
+for _ in range(200):
+    if held and random.random() < 0.5:
+        held.pop(random.randrange(len(held))).close()
+    else:
+        held.append(motiflab.load("out"))
+left_open = motiflab.load("out")
+print(left_open.motif.values[0])"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.returncode == 0
+    assert (done.stdout, done.stderr) == ("ffl_t1\n", "")
 
 
 def test_threads_load_side_by_side(lab, monkeypatch):
