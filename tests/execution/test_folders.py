@@ -15,6 +15,8 @@ import motiflab
 from motiflab import registry
 from motiflab.execution import work
 from motiflab.results import folder as folders
+from motiflab.results.chunks import read_chunk
+from motiflab.results.traces import OnDisk
 
 
 @pytest.fixture
@@ -110,7 +112,11 @@ def test_a_damaged_chunk_is_computed_again(lab, damage):
     lab.main(*lab.sweep, "record.variables=[x]", "output.dir=out")
     lab.trap()
     lab.measured()
-    path = next(Path("out").rglob("*.traces" if "traces" in damage else "3-4.npz"))
+    path = next(Path("out").rglob("3-4.npz"))
+    if "traces" in damage:
+        # The failed point has left a file of traces too, which no chunk needs.
+        blocks = read_chunk(path)[0].blocks.values()
+        (path,) = {block.values.path for block in blocks if isinstance(block.values, OnDisk)}
     data = bytearray(path.read_bytes())
     if "cut" in damage:
         del data[-100:]
